@@ -1,0 +1,16 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.plait</groupId>
+    <artifactId>plait-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>plait-core</artifactId>
+  <name>Plait core</name>
+  <description>The yamux and smux engine and its blocking API, with no runtime dependency.</description>
+</project>

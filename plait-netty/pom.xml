@@ -1,0 +1,32 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0"
+         xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.plait</groupId>
+    <artifactId>plait-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>plait-netty</artifactId>
+  <name>Plait for Netty</name>
+  <description>Plait streams as Netty child channels.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.plait</groupId>
+      <artifactId>plait-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-handler</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.plait</groupId>
+      <artifactId>plait-testkit</artifactId>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+</project>
