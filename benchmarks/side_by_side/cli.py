@@ -1,0 +1,142 @@
+"""The command line: chooses the trials, runs them in turn, and writes the reports."""
+
+import argparse
+import secrets
+import shlex
+import signal
+import sys
+import tempfile
+import time
+from collections.abc import Collection
+from contextlib import closing
+from fnmatch import fnmatch
+from pathlib import Path
+
+from . import chart, machine, report
+from .cases import CASES, Case
+from .contestants import CONTESTANTS, ROOT, Contestant, Kind
+from .machine import SetupError
+from .results import Results, rounded
+from .runner import Runner, Trial
+
+GROUPS = {"plait": Kind.PLAIT, "peers": Kind.PEER, "tuned": Kind.TUNED_PEER}
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="benchmarks/compare",
+        description="Runs Plait and its peers side by side, and prints Markdown tables.",
+        epilog=f"Scenarios: {', '.join(CASES)}. Contestants: {', '.join(CONTESTANTS)}.",
+    )
+    add = parser.add_argument
+    add("-c", "--contestants", help=f"names, patterns with *, or groups ({', '.join(GROUPS)}), with commas")
+    add("-s", "--scenarios", default="*", help="names or patterns, with commas (default: all)")
+    add("-r", "--rounds", type=int, default=3, help="rounds on loopback (default: 3)")
+    add(
+        "--link-rounds",
+        type=int,
+        default=1,
+        help="rounds of far, slow and idle, which vary little (default: 1)",
+    )
+    add("-t", "--seconds", type=float, default=1, help="length of a measurement on loopback (default: 1)")
+    add("--link-seconds", type=float, default=3, help="length of a measurement on far and slow (default: 3)")
+    add("--jvm-warmup", type=float, default=2.5, help="least warm-up of a JVM on loopback (default: 2.5)")
+    add("--jdk", type=Path, action="append", default=[], help="a JDK's home, if not in a usual place")
+    add("--out", type=Path, help="where results go (default: a new folder in benchmarks/results)")
+    add("--plan", action="store_true", help="build, list the trials with their length, and stop")
+    add("--report", type=Path, metavar="RAW_JSON", help="run nothing: report an earlier run again")
+    arguments = parser.parse_args()
+    if min(arguments.rounds, arguments.seconds, arguments.link_seconds) <= 0:
+        parser.error("rounds and seconds must be positive")
+    return arguments
+
+
+def select(patterns: str, names: Collection[str]) -> list[str]:
+    chosen: set[str] = set()
+    for pattern in patterns.split(","):
+        if names is CONTESTANTS and pattern in GROUPS:
+            matches = {name for name in names if CONTESTANTS[name].kind is GROUPS[pattern]}
+        else:
+            matches = {name for name in names if fnmatch(name, pattern)}
+        if not matches:
+            raise SetupError(f"{pattern!r} matches none of {', '.join(names)}")
+        chosen |= matches
+    return [name for name in names if name in chosen]
+
+
+def plan(arguments: argparse.Namespace) -> list[Trial]:
+    def trial(case: Case, each: Contestant) -> Trial:
+        seconds = arguments.link_seconds if case.link else arguments.seconds
+        # On a link, everyone's windows get the same time to grow.
+        needs_jit = each.client.jdk and not case.link
+        return Trial(case, each, seconds, warmup=max(seconds / 2, arguments.jvm_warmup if needs_jit else 0))
+
+    cases = [CASES[name] for name in select(arguments.scenarios, CASES)]
+    contestants = [CONTESTANTS[name] for name in select(arguments.contestants or "*", CONTESTANTS)]
+    trials = [
+        trial(case, each)
+        for index in range(max(arguments.rounds, arguments.link_rounds))
+        for case in cases
+        if index < (arguments.link_rounds if case.link or case.scenario == "idle" else arguments.rounds)
+        # Back and forth, so that a machine that drifts favours nobody.
+        for each in contestants[:: -1 if index % 2 else 1]
+        if case.name in (each.able if arguments.contestants else each.usual)
+    ]
+    if not trials:
+        raise SetupError("none of these contestants can run any of these scenarios")
+    return trials
+
+
+def run(trials: list[Trial], jdks: dict[int, Path], results: Results, raw_file: Path) -> None:
+    with tempfile.NamedTemporaryFile("w") as secret, closing(Runner(jdks, Path(secret.name))) as runner:
+        print(secrets.token_hex(32), file=secret, flush=True)
+        for number, trial in enumerate(trials, 1):
+            sample = runner.run(trial)
+            results.samples.append(sample)
+            results.save(raw_file)
+            outcome = sample.error or f"{rounded(sample.score())} {trial.case.unit}"
+            print(f"{number}/{len(trials)} {sample.case} {sample.contestant}: {outcome}", file=sys.stderr)
+
+
+def publish(results: Results, folder: Path) -> int:
+    text = report.markdown(results)
+    print(text, end="")
+    (folder / "report.md").write_text(text, encoding="utf-8")
+    (folder / "chart.svg").write_text(chart.svg(results), encoding="utf-8")
+    print(f"results are in {folder}", file=sys.stderr)
+    return 1 if any(sample.error for sample in results.samples) else 0
+
+
+def compare(arguments: argparse.Namespace) -> int:
+    if arguments.report:
+        return publish(Results.load(arguments.report), arguments.report.parent)
+    trials = plan(arguments)
+    programs = {program for trial in trials for program in trial.programs()}
+    jdks = machine.find_jdks(arguments.jdk, programs)
+    machine.build(programs)
+    print(f"{len(trials)} trials, about {sum(map(Trial.estimate, trials)) / 60:.1f} minutes", file=sys.stderr)
+    if arguments.plan:
+        for trial in trials:
+            print(f"{trial.case.name} {trial.contestant.name} {trial.seconds:g} s")
+        return 0
+    folder = arguments.out or ROOT / "benchmarks/results" / time.strftime("%Y%m%d-%H%M%S")
+    folder.mkdir(parents=True, exist_ok=True)
+    command = f"`{shlex.join(['benchmarks/compare', *sys.argv[1:]])}`"
+    results = Results({"command": command, **machine.describe(jdks, programs)})
+    try:
+        run(trials, jdks, results, folder / "raw.json")
+    except KeyboardInterrupt:
+        results.conditions["interrupted"] = f"after {len(results.samples)} of {len(trials)} trials"
+        results.save(folder / "raw.json")
+        return publish(results, folder) or 130
+    return publish(results, folder)
+
+
+def main() -> int:
+    # As an interrupt, so that the servers are stopped and what was measured is reported.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return compare(parse())
+    except (SetupError, OSError) as error:
+        print(f"compare: {error}", file=sys.stderr)
+        return 2
