@@ -1,0 +1,316 @@
+package dev.plait.engine;
+
+import dev.plait.error.StreamClosedException;
+import dev.plait.error.StreamResetException;
+import dev.plait.wire.Dialect;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One two-way stream of an {@link Engine}. Like the engine it is not thread-safe, and no call
+ * blocks: calls only queue work for {@link Engine#transmit}. No buffer is kept past a call.
+ *
+ * <p>End every stream with {@link #close} or {@link #reset}; it counts against the stream limit
+ * until then, unless it was read to its end and its output shut down.
+ */
+public final class EngineStream {
+  /** The program has the stream and has not closed it. */
+  static final int HELD = 1;
+
+  /** It counts against the stream limit. */
+  static final int COUNTED = 1 << 1;
+
+  /** Its open waits for a slot, so it has no id yet. */
+  static final int WAITING = 1 << 2;
+
+  /** It holds one of the slots for unacknowledged opens. */
+  static final int HOLDS_SLOT = 1 << 3;
+
+  /** The peer opened it or has answered its open. */
+  static final int ESTABLISHED = 1 << 4;
+
+  static final int OUTPUT_SHUT = 1 << 5;
+  static final int FIN_SENT = 1 << 6;
+  static final int INPUT_SHUT = 1 << 7;
+  static final int FIN_RECEIVED = 1 << 8;
+  static final int END_READ = 1 << 9;
+  static final int RESET = 1 << 10;
+  static final int LINGERING = 1 << 11;
+  static final int SCHEDULED = 1 << 12;
+  static final int CREDIT_QUEUED = 1 << 13;
+  static final int WANTS_WRITABLE = 1 << 14;
+  static final int AWAITS_MEMORY = 1 << 15;
+
+  /** Its source has bytes but no credit. */
+  static final int STARVED = 1 << 16;
+
+  /** Bytes that it was to send were dropped. */
+  static final int OUTPUT_LOST = 1 << 17;
+
+  private static final int MAX_WEIGHT = 256;
+
+  private final Engine engine;
+  private int state;
+  private @Nullable Object attachment;
+  int id;
+  byte events;
+  @Nullable IOException failure;
+  @Nullable EngineStream nextInTable;
+  WaitClock.@Nullable Times waits;
+
+  final ByteQueue inbox = new ByteQueue();
+  @Nullable ByteSink sink;
+  long received;
+  long receiveLimit;
+  long framesReceived;
+  WindowTuner.@Nullable Window window;
+
+  final ByteQueue outbox = new ByteQueue();
+  @Nullable ByteSource source;
+  long sent;
+  long sendLimit;
+  long framesSent;
+  short weight = 1;
+  int deficit;
+  int round;
+
+  EngineStream(Engine engine) {
+    this.engine = engine;
+    boolean windowed = engine.dialect.flowControl() != Dialect.FlowControl.NONE;
+    sendLimit = windowed ? Dialect.IMPLICIT_WINDOW : Long.MAX_VALUE;
+    receiveLimit = sendLimit;
+  }
+
+  /** Returns the stream's id, from 1 to 2<sup>32</sup> - 1, or 0 while its open waits. */
+  public long id() {
+    return Integer.toUnsignedLong(id);
+  }
+
+  /**
+   * Returns whether the open still waits for the peer to acknowledge earlier ones. Until {@link
+   * EngineListener#onOpened} the stream takes no bytes, and closing it cancels the open.
+   */
+  public boolean isWaiting() {
+    return is(WAITING);
+  }
+
+  /** Returns why the stream failed, if it was reset or refused or its session ended. */
+  public Optional<IOException> failure() {
+    return Optional.ofNullable(failure);
+  }
+
+  /** Returns the object last given to {@link #attach}. */
+  public @Nullable Object attachment() {
+    return attachment;
+  }
+
+  /** Keeps an object of the caller's with the stream. */
+  public void attach(@Nullable Object attachment) {
+    this.attachment = attachment;
+  }
+
+  /**
+   * Moves received bytes to {@code destination}, which returns credit to the peer.
+   *
+   * @return the count; 0 for "not yet"; -1 once the peer has shut down its output and all was read
+   * @throws IOException if the stream failed and has nothing left to read, or its input is closed
+   */
+  public int read(ByteBuffer destination) throws IOException {
+    if (!inbox.isEmpty()) {
+      int count = inbox.moveTo(engine.memory, destination, destination.remaining());
+      engine.credits.consumed(this, count);
+      return count;
+    }
+    if (is(INPUT_SHUT)) {
+      throw closed("input");
+    }
+    if (is(FIN_RECEIVED)) {
+      set(END_READ);
+      engine.streams.settle(this);
+      return -1;
+    }
+    if (failure != null) {
+      throw failure;
+    }
+    return 0;
+  }
+
+  /** Returns how many bytes {@link #read} has ready. */
+  public int available() {
+    return (int) Math.min(inbox.size(), Integer.MAX_VALUE);
+  }
+
+  /**
+   * Offers arriving bytes to {@code sink} whenever none are buffered, until this is called with
+   * null. The end of the stream and failures still come from {@link #read}.
+   */
+  public void readInto(@Nullable ByteSink sink) {
+    this.sink = sink;
+  }
+
+  /**
+   * Copies as many bytes from {@code bytes} as credit and memory allow. What it takes will be sent
+   * without any more help from the peer's program. A short write is followed by {@link
+   * EngineListener#onWritable}.
+   *
+   * @return how many bytes it took
+   * @throws IOException if the stream failed or its output is closed
+   */
+  public int write(ByteBuffer bytes) throws IOException {
+    checkWritable();
+    return engine.outbound.write(this, bytes);
+  }
+
+  /**
+   * Sends the bytes of {@code source} after those already written, pulling them as the stream gets
+   * turns and credit. Once it is used up the engine lets go of it and raises {@link
+   * EngineListener#onWritable}; until then {@link #write} takes nothing. Call this again, with the
+   * same source or the next, whenever there are more bytes.
+   *
+   * @throws IOException if the stream failed or its output is closed
+   */
+  public void writeFrom(ByteSource source) throws IOException {
+    checkWritable();
+    this.source = source;
+    engine.outbound.schedule(this);
+  }
+
+  /** Lets go of the source, if there is one. What was not yet pulled from it is not sent. */
+  public void cancelWriteFrom() {
+    if (source != null) {
+      source = null;
+      engine.outbound.schedule(this);
+    }
+  }
+
+  /** Returns how many more bytes the peer's window has room for, beyond those already taken. */
+  public long credit() {
+    return is(WAITING) ? 0 : Math.max(0, sendLimit - sent - outbox.size());
+  }
+
+  /**
+   * Returns a future that completes, during {@link Engine#dispatch}, once everything written so far
+   * has been reported to {@link Engine#written}. It fails if the stream or the connection does first.
+   */
+  public CompletableFuture<Void> flush() {
+    return engine.flushes.add(this);
+  }
+
+  /** Returns the weight; see {@link #setWeight}. */
+  public int weight() {
+    return weight;
+  }
+
+  /**
+   * Sets this stream's share of the link while several have a backlog. The default is 1.
+   *
+   * @throws IllegalArgumentException unless it is from 1 to 256
+   */
+  public void setWeight(int weight) {
+    if (weight < 1 || weight > MAX_WEIGHT) {
+      throw new IllegalArgumentException("weight must be from 1 to " + MAX_WEIGHT + ", not " + weight);
+    }
+    this.weight = (short) weight;
+  }
+
+  /** Tells the peer that no more bytes follow those already written. Reading goes on. */
+  public void shutdownOutput() {
+    if (!is(OUTPUT_SHUT)) {
+      set(OUTPUT_SHUT);
+      engine.outbound.schedule(this);
+      engine.streams.settle(this);
+    }
+  }
+
+  /** Stops reading: buffered and later bytes are discarded and credited. The peer is not told. */
+  public void shutdownInput() {
+    if (!is(INPUT_SHUT)) {
+      set(INPUT_SHUT);
+      sink = null;
+      int discarded = available();
+      inbox.clear(engine.memory);
+      engine.credits.consumed(this, discarded);
+    }
+  }
+
+  /**
+   * Shuts down both directions. Bytes already written are still sent. The peer's bytes are discarded
+   * for the linger time, and after that draw a reset. If a source still has bytes the stream is
+   * reset instead, since what was sent is not the whole.
+   */
+  public void close() {
+    engine.streams.close(this);
+  }
+
+  /**
+   * Aborts both directions at once, dropping what is buffered, and closes the stream. smux has no
+   * reset: its peer sees an ordinary end of stream.
+   *
+   * @param code the reason, from 0 to 2<sup>32</sup> - 1, which Plait and go-yamux pass on
+   * @throws IllegalArgumentException if the code is out of range
+   */
+  public void reset(long code) {
+    if (code >>> 32 != 0) {
+      throw new IllegalArgumentException("a reset code must be from 0 to 4294967295, not " + code);
+    }
+    if (is(HELD)) {
+      clear(HELD);
+      engine.streams.reset(
+          this, new StreamResetException(this + " was reset by this end with code " + code, code));
+    }
+  }
+
+  /** Returns a snapshot, as of the last time that the engine was told. */
+  public StreamStats stats() {
+    return new StreamStats(this, engine);
+  }
+
+  @Override
+  public String toString() {
+    return "stream " + id();
+  }
+
+  /** Whether any of {@code flags} is set. */
+  boolean is(int flags) {
+    return (state & flags) != 0;
+  }
+
+  void set(int flags) {
+    state |= flags;
+  }
+
+  void clear(int flags) {
+    state &= ~flags;
+  }
+
+  long consumed() {
+    return received - inbox.size();
+  }
+
+  long unsent() {
+    return outbox.size() + (source == null ? 0 : source.available());
+  }
+
+  boolean owesFin() {
+    return is(OUTPUT_SHUT) && !is(FIN_SENT | RESET);
+  }
+
+  private void checkWritable() throws IOException {
+    if (is(OUTPUT_SHUT)) {
+      throw closed("output");
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  private IOException closed(String direction) {
+    if (is(HELD)) {
+      return new StreamClosedException("the " + direction + " of " + this + " is shut down");
+    }
+    return new StreamClosedException(this + " is closed");
+  }
+}

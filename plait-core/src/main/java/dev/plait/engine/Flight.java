@@ -1,0 +1,241 @@
+package dev.plait.engine;
+
+import dev.plait.wire.Dialect;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Measures what is in flight between the two multiplexers, and holds it to the {@link FlightLimit}.
+ *
+ * <p>It marks points in the output and learns when the peer has passed them: from the answer to a
+ * ping sent at that point, or from a report of how much of a stream was read. The connection is
+ * ordered, so either one vouches for every byte before the mark. Where the dialect has neither,
+ * nothing is limited.
+ */
+final class Flight {
+  /** go-yamux drops pings past 32 unanswered; this leaves room for keep-alives and the program's. */
+  private static final int MAX_PINGS = 16;
+
+  private static final int PINGS_PER_LIMIT = 8;
+  private static final int MAX_FRAME_MARKS = 256;
+  private static final int MIN_SPACING = 2048;
+  private static final int UNMEASURED_SPACING = 16 * 1024;
+  private static final int UNLIMITED_FRAME = 64 * 1024;
+  private static final long UNMEASURED_PATIENCE = 500 * Time.MILLISECOND;
+  private static final long MIN_PATIENCE = 50 * Time.MILLISECOND;
+
+  private static final class Mark {
+    /** The ping's value, or the stream's id. */
+    int key;
+
+    long streamOffset;
+    long offset;
+    long sentAt;
+    long deliveredBefore;
+    long deliveredBeforeAt;
+    long deliveredBeforeSentAt;
+  }
+
+  private final FlightLimit limit = new FlightLimit();
+  private final boolean byPing;
+  private boolean enabled;
+
+  /** The first {@code marksInUse} are unanswered, oldest first; the rest await reuse. */
+  private final List<Mark> marks = new ArrayList<>();
+
+  private int marksInUse;
+  private long sent;
+  private long marked;
+  private long delivered;
+  private long deliveredAt;
+  private long deliveredSentAt;
+  private long lastRoundTrip;
+  private long minRoundTrip = Time.NEVER;
+
+  /** Bulk data may go out while {@link #sent} is below this. */
+  private long ceiling;
+
+  /** Output up to here is presumed delivered, because the peer's answer is overdue. */
+  private long presumed;
+
+  private int timesOverdue;
+  private long waitingSince;
+
+  /** Extra room for a peer that answers only after this many bytes. */
+  private long slack;
+
+  Flight(Dialect dialect, boolean wanted) {
+    byPing = dialect.canPing();
+    enabled = wanted && (byPing || dialect.flowControl() == Dialect.FlowControl.WINDOW);
+    moveCeiling();
+  }
+
+  /** Lifts the limit for good. */
+  void disable() {
+    enabled = false;
+    moveCeiling();
+  }
+
+  boolean allowsBulk() {
+    return sent < ceiling;
+  }
+
+  boolean allowsSmall() {
+    return sent - limit.bytes() / 8 - 4 * Scheduler.SMALL < ceiling;
+  }
+
+  int frameSize() {
+    return enabled ? limit.frameSize() : UNLIMITED_FRAME;
+  }
+
+  /** Payload that was sent and is not known to have arrived. */
+  long unconfirmed() {
+    return sent - delivered;
+  }
+
+  long limit() {
+    return enabled ? limit.bytes() + slack : 0;
+  }
+
+  long bytesPerSecond() {
+    return (long) (limit.rate() * Time.SECOND);
+  }
+
+  long minRoundTrip() {
+    return minRoundTrip;
+  }
+
+  long lastRoundTrip() {
+    return lastRoundTrip;
+  }
+
+  void sent(int streamId, long streamOffset, int length, long now) {
+    if (marksInUse == 0 && now - deliveredAt > 2 * lastRoundTrip + Time.MILLISECOND) {
+      // After a rest, time the new burst from its own start.
+      deliveredAt = now;
+      deliveredSentAt = now;
+    }
+    sent += length;
+    if (enabled && !byPing && sent - marked >= Math.max(MIN_SPACING, limit.bytes() / (MAX_FRAME_MARKS / 2))) {
+      if (marksInUse == MAX_FRAME_MARKS) {
+        dropMarks(1);
+      }
+      mark(streamId, now).streamOffset = streamOffset;
+    }
+  }
+
+  boolean wantsPing() {
+    return byPing && enabled && marksInUse < MAX_PINGS && sent - marked >= pingSpacing();
+  }
+
+  private long pingSpacing() {
+    return limit.rate() == 0 ? UNMEASURED_SPACING : Math.max(MIN_SPACING, limit.bytes() / PINGS_PER_LIMIT);
+  }
+
+  void pingSent(int value, long now) {
+    mark(value, now);
+  }
+
+  private Mark mark(int key, long now) {
+    if (marksInUse == marks.size()) {
+      marks.add(new Mark());
+    }
+    Mark mark = marks.get(marksInUse++);
+    mark.key = key;
+    mark.offset = sent;
+    mark.sentAt = now;
+    mark.deliveredBefore = delivered;
+    mark.deliveredBeforeAt = deliveredAt;
+    mark.deliveredBeforeSentAt = deliveredSentAt;
+    marked = sent;
+    return mark;
+  }
+
+  void pingAnswered(int value, long now) {
+    for (int i = 0; i < marksInUse; i++) {
+      if (marks.get(i).key == value) {
+        passed(i, now);
+        return;
+      }
+    }
+  }
+
+  void streamConsumed(int streamId, long consumed, long now) {
+    int last = -1;
+    for (int i = 0; i < marksInUse; i++) {
+      Mark mark = marks.get(i);
+      if (mark.key == streamId) {
+        if (mark.streamOffset > consumed) {
+          break;
+        }
+        last = i;
+      }
+    }
+    if (last >= 0) {
+      passed(last, now);
+    }
+  }
+
+  /** Takes the round trip of a ping that marks nothing. */
+  void roundTripSeen(long roundTrip, long now) {
+    lastRoundTrip = roundTrip;
+    minRoundTrip = Math.min(minRoundTrip, roundTrip);
+    limit.roundTripSeen(roundTrip, now);
+  }
+
+  private void passed(int index, long now) {
+    Mark mark = marks.get(index);
+    long step = mark.offset - delivered;
+    slack = timesOverdue > 0 && step > limit.bytes() / 2 ? Math.max(slack, step) : Math.max(slack - slack / 8 - 1, Math.min(slack, step - limit.bytes() / 4));
+    slack = Math.max(slack, 0);
+    timesOverdue = 0;
+    presumed = 0;
+    waitingSince = now;
+    delivered = mark.offset;
+    deliveredAt = now;
+    deliveredSentAt = mark.sentAt;
+    roundTripSeen(now - mark.sentAt, now);
+    // Answers that arrive bunched cannot show a rate above the one at which the bytes were sent.
+    long span = Math.max(now - mark.deliveredBeforeAt, mark.sentAt - mark.deliveredBeforeSentAt);
+    long inFlight = mark.offset - mark.deliveredBefore;
+    limit.sample(lastRoundTrip, (double) inFlight / Math.max(span, Time.MICROSECOND), inFlight - slack, now);
+    dropMarks(index + 1);
+    moveCeiling();
+  }
+
+  private void dropMarks(int count) {
+    for (int i = count; i < marksInUse; i++) {
+      marks.set(i - count, marks.set(i, marks.get(i - count)));
+    }
+    marksInUse -= count;
+  }
+
+  private void moveCeiling() {
+    long allowed = (limit.bytes() + slack) << Math.min(timesOverdue, 16);
+    ceiling = enabled ? Math.max(delivered, presumed) + allowed : Long.MAX_VALUE;
+  }
+
+  /** When to stop waiting for an answer, given that the limit is holding data back. */
+  long deadline() {
+    long patience =
+        limit.rate() == 0
+            ? UNMEASURED_PATIENCE
+            : Math.max(MIN_PATIENCE, Math.min(UNMEASURED_PATIENCE, (long) (4 * pingSpacing() / limit.rate())));
+    long oldestSentAt = marksInUse == 0 ? 0 : marks.get(0).sentAt;
+    return Math.max(waitingSince, oldestSentAt) + 2 * lastRoundTrip + patience;
+  }
+
+  /** Sends on, twice as much each time, so that a peer that is slow to answer never stalls the link. */
+  void tick(long now) {
+    if (now < deadline()) {
+      return;
+    }
+    timesOverdue++;
+    presumed = sent;
+    waitingSince = now;
+    if (byPing && marksInUse == MAX_PINGS) {
+      dropMarks(1);
+    }
+    moveCeiling();
+  }
+}

@@ -1,0 +1,181 @@
+package dev.plait.engine;
+
+import dev.plait.config.Config;
+import dev.plait.config.MemoryBudget;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The session's budget, and the pool of chunks that it pays for. It counts capacity, not payload. */
+final class Memory {
+  static final int MAX_CHUNK = 32 * 1024;
+
+  /** Eighths of the limit at which each defence starts. */
+  private static final int STOP_GROWING = 4;
+
+  private static final int WITHHOLD_CREDIT = 5;
+  private static final int REFUSE_STREAMS = 6;
+  private static final int PAUSE_READING = 7;
+
+  private static final int MIN_CHUNK_SHIFT = 6;
+  private static final int SIZES = 10;
+  private static final int CHUNK_OVERHEAD = 48;
+  private static final long MAX_SPARE = 8 * 1024 * 1024;
+  private static final long MAX_QUEUED_TO_SEND = 4 * 1024 * 1024;
+
+  /** A piece of a {@link ByteQueue}; bytes from {@code start} to {@code end} are live. */
+  static final class Chunk {
+    final byte[] bytes;
+    int start;
+    int end;
+    @Nullable Chunk next;
+
+    private Chunk(int size) {
+      bytes = new byte[size];
+    }
+
+    int cost() {
+      return bytes.length + CHUNK_OVERHEAD;
+    }
+  }
+
+  private final long ownLimit;
+  private final @Nullable Chunk[] spares = new Chunk[SIZES];
+  private @Nullable MemoryBudget shared;
+  private long inUse;
+  private long spare;
+  private boolean pooling = true;
+  private boolean takenSinceTrim;
+  private long trimAt = Time.NEVER;
+
+  Memory(Config config) {
+    ownLimit = config.memoryLimit();
+    shared = config.sharedBudget().orElse(null);
+  }
+
+  long held() {
+    return inUse + spare;
+  }
+
+  /** What this session may hold now, given what the others have left of the shared budget. */
+  long limit() {
+    if (shared == null) {
+      return ownLimit;
+    }
+    // Half of what is free, so that one greedy session always leaves room for the next.
+    long share = held() + (shared.limit() - shared.used()) / 2;
+    return Math.min(ownLimit, Math.max(share, MemoryBudget.SESSION_FLOOR));
+  }
+
+  boolean mayGrowWindows() {
+    return below(STOP_GROWING);
+  }
+
+  boolean mayGrantFully() {
+    return below(WITHHOLD_CREDIT);
+  }
+
+  boolean mayAdmitStreams() {
+    return below(REFUSE_STREAMS);
+  }
+
+  boolean mayBufferInput() {
+    return below(PAUSE_READING);
+  }
+
+  /**
+   * Whether a write may be queued beside {@code queued} bytes. The last eighth is the writers', so
+   * that a program that must write before it reads again is never stuck behind its own input.
+   */
+  boolean mayQueueOutput(long queued) {
+    long limit = limit();
+    return queued == 0 || (queued < Math.min(MAX_QUEUED_TO_SEND, limit / 8) && inUse + 2L * largestChunk(limit) < limit);
+  }
+
+  private boolean below(int eighths) {
+    return inUse < limit() / 8 * eighths;
+  }
+
+  /** Small budgets get small chunks, so that one chunk cannot jump from a threshold past the limit. */
+  private static int largestChunk(long limit) {
+    return (int) Math.min(MAX_CHUNK, Long.highestOneBit(limit / 32));
+  }
+
+  /** Returns an empty chunk, large enough for {@code wanted} bytes if chunks come that large. */
+  Chunk take(int wanted) {
+    long limit = limit();
+    int index = sizeIndex(Math.min(wanted, largestChunk(limit)));
+    Chunk chunk = spares[index];
+    if (chunk != null) {
+      spares[index] = chunk.next;
+      chunk.next = null;
+      spare -= chunk.cost();
+    } else {
+      chunk = new Chunk(1 << (index + MIN_CHUNK_SHIFT));
+      if (held() > limit / 2) {
+        dropSpares();
+      }
+      chargeShared(chunk.cost());
+    }
+    inUse += chunk.cost();
+    takenSinceTrim = true;
+    return chunk;
+  }
+
+  void recycle(Chunk chunk) {
+    long limit = limit();
+    inUse -= chunk.cost();
+    if (!pooling || spare >= Math.min(MAX_SPARE, limit / 8) || held() > limit / 2) {
+      chargeShared(-chunk.cost());
+      return;
+    }
+    int index = sizeIndex(chunk.bytes.length);
+    chunk.start = 0;
+    chunk.end = 0;
+    chunk.next = spares[index];
+    spares[index] = chunk;
+    spare += chunk.cost();
+  }
+
+  private static int sizeIndex(int size) {
+    return 32 - Integer.numberOfLeadingZeros((size - 1) >> MIN_CHUNK_SHIFT);
+  }
+
+  long deadline() {
+    return trimAt == Time.NEVER && spare > 0 ? 0 : trimAt;
+  }
+
+  /** Lets go of spare chunks once a second has passed without a use for them. */
+  void tick(long now) {
+    if (now < deadline()) {
+      return;
+    }
+    if (!takenSinceTrim) {
+      dropSpares();
+    }
+    takenSinceTrim = false;
+    trimAt = spare > 0 ? now + Time.SECOND : Time.NEVER;
+  }
+
+  /**
+   * Leaves the shared budget. What is still unread belongs to the program now, which might never
+   * close those streams and would then drain the budget for good.
+   */
+  void close() {
+    dropSpares();
+    chargeShared(-inUse);
+    shared = null;
+    pooling = false;
+  }
+
+  private void dropSpares() {
+    Arrays.fill(spares, null);
+    chargeShared(-spare);
+    spare = 0;
+  }
+
+  private void chargeShared(long bytes) {
+    if (shared != null && bytes != 0) {
+      shared.charge(bytes);
+    }
+  }
+}

@@ -1,0 +1,164 @@
+package dev.plait.engine;
+
+import static dev.plait.engine.EngineStream.HOLDS_SLOT;
+import static dev.plait.engine.EngineStream.WAITING;
+
+import dev.plait.error.StreamIdsExhaustedException;
+import dev.plait.error.StreamRefusedException;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Opens this end's streams: hands out ids, and makes opens wait while too many are unanswered. */
+final class Opener {
+  /** Go peers stop here too. */
+  private static final long LAST_ID = 0xFFFF_FFFDL;
+
+  /** Where opens are never acknowledged, unsent frames are the only back-pressure there is. */
+  private static final int MAX_UNSENT_CONTROL = 4096;
+
+  /** Some peers acknowledge only when they first write, which may be never. */
+  private static final long ACK_PATIENCE = 60 * Time.SECOND;
+
+  private final Engine engine;
+  private final Set<EngineStream> waiting = new LinkedHashSet<>();
+  private long nextId;
+  private int slotsHeld;
+  private long giveUpOnAcksAt = Time.NEVER;
+  private @Nullable String refusal;
+
+  Opener(Engine engine, boolean client) {
+    this.engine = engine;
+    long first = engine.dialect.firstStreamId(client);
+    nextId = Math.max(first, engine.config.firstStreamId());
+    nextId += (nextId - first) & 1;
+  }
+
+  boolean ownsId(int id) {
+    return ((id ^ nextId) & 1) == 0;
+  }
+
+  long idsLeft() {
+    return nextId > LAST_ID ? 0 : (LAST_ID - nextId) / 2 + 1;
+  }
+
+  boolean isRefusing() {
+    return refusal != null;
+  }
+
+  EngineStream open() throws IOException {
+    checkCanOpen();
+    EngineStream stream = new EngineStream(engine);
+    stream.set(EngineStream.HELD);
+    if (waiting.isEmpty() && hasSlot()) {
+      start(stream);
+    } else {
+      stream.set(WAITING);
+      waiting.add(stream);
+    }
+    return stream;
+  }
+
+  private void checkCanOpen() throws IOException {
+    engine.shutdown.checkOpen();
+    if (refusal != null) {
+      throw new StreamRefusedException("cannot open a stream: " + refusal);
+    }
+    if (nextId > LAST_ID) {
+      throw new StreamIdsExhaustedException("this session has used its last stream id; open a new session");
+    }
+    if (engine.streams.isFull()) {
+      throw new StreamRefusedException(
+          "cannot open a stream: the session is at its limit of " + engine.config.maxStreams() + " (maxStreams)");
+    }
+  }
+
+  private boolean hasSlot() {
+    return slotsHeld < engine.config.maxPendingOpens() && engine.control.size() < MAX_UNSENT_CONTROL;
+  }
+
+  private void start(EngineStream stream) {
+    engine.streams.add(stream, (int) nextId);
+    nextId += 2;
+    if (engine.dialect.acknowledges()) {
+      stream.set(HOLDS_SLOT);
+      slotsHeld++;
+    }
+    engine.control.add(ControlQueue.Type.OPEN, stream.id, 0);
+    engine.credits.announce(stream);
+    engine.counters.streamsOpened++;
+    StreamEvents.opened(stream, false);
+  }
+
+  void releaseSlot(EngineStream stream) {
+    if (stream.is(HOLDS_SLOT)) {
+      stream.clear(HOLDS_SLOT);
+      slotsHeld--;
+      giveUpOnAcksAt = Time.NEVER;
+    }
+  }
+
+  void cancel(EngineStream stream) {
+    stream.clear(WAITING);
+    waiting.remove(stream);
+  }
+
+  boolean canResume() {
+    return !waiting.isEmpty() && hasSlot();
+  }
+
+  /** Starts the waiting opens that now have a slot, oldest first. */
+  void resume() {
+    while (canResume()) {
+      EngineStream stream = waiting.iterator().next();
+      try {
+        checkCanOpen();
+      } catch (IOException e) {
+        turnDown(stream, e);
+        continue;
+      }
+      cancel(stream);
+      start(stream);
+      engine.events.raise(stream, Events.OPENED | Events.WRITABLE);
+      if (stream.source != null || stream.owesFin()) {
+        engine.outbound.schedule(stream);
+      }
+    }
+  }
+
+  /** Turns down all further opens, and those that wait. */
+  void refuse(String reason) {
+    if (refusal == null) {
+      refusal = reason;
+    }
+    failWaiting(new StreamRefusedException("cannot open a stream: " + reason));
+  }
+
+  void failWaiting(IOException cause) {
+    List.copyOf(waiting).forEach(stream -> turnDown(stream, cause));
+  }
+
+  private void turnDown(EngineStream stream, IOException cause) {
+    cancel(stream);
+    stream.set(EngineStream.RESET | EngineStream.OUTPUT_LOST);
+    stream.source = null;
+    engine.streams.fail(stream, cause);
+    engine.flushes.failStream(stream, cause);
+  }
+
+  long deadline() {
+    return waiting.isEmpty() ? Time.NEVER : giveUpOnAcksAt == Time.NEVER ? 0 : giveUpOnAcksAt;
+  }
+
+  void tick(long now) {
+    if (now < deadline()) {
+      return;
+    }
+    if (giveUpOnAcksAt != Time.NEVER) {
+      engine.streams.snapshot().forEach(this::releaseSlot);
+    }
+    giveUpOnAcksAt = now + ACK_PATIENCE;
+  }
+}

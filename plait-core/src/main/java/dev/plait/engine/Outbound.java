@@ -1,0 +1,296 @@
+package dev.plait.engine;
+
+import static dev.plait.engine.EngineStream.AWAITS_MEMORY;
+import static dev.plait.engine.EngineStream.FIN_SENT;
+import static dev.plait.engine.EngineStream.OUTPUT_SHUT;
+import static dev.plait.engine.EngineStream.RESET;
+import static dev.plait.engine.EngineStream.WAITING;
+import static dev.plait.engine.EngineStream.WANTS_WRITABLE;
+
+import dev.plait.wire.Dialect;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.List;
+
+/** Takes the program's bytes, and gathers every stream's frames into one output buffer. */
+final class Outbound {
+  /** Per stream and unit of weight: enough to keep its turns full while its writer wakes up. */
+  private static final int QUEUE_LIMIT = 128 * 1024;
+
+  /** A buffer's last few bytes are not worth a frame of their own. */
+  private static final int MIN_SPLIT = 2048;
+
+  private final Engine engine;
+  private final Scheduler scheduler;
+  private final int maxFrame;
+  private final ArrayDeque<EngineStream> awaitingMemory = new ArrayDeque<>();
+
+  /** Bytes in all streams' outboxes. */
+  private long queued;
+
+  /** Streams whose source waits for credit. */
+  private int starvedSources;
+
+  /** What is left of the current output buffer. Sources may bypass it, so its position cannot tell. */
+  private int room;
+
+  Outbound(Engine engine) {
+    this.engine = engine;
+    maxFrame = Math.min(engine.config.maxFrameSize(), engine.dialect.maxPayload());
+    scheduler = new Scheduler(frameSize());
+  }
+
+  private int frameSize() {
+    return Math.min(maxFrame, engine.flight.frameSize());
+  }
+
+  int write(EngineStream stream, ByteBuffer bytes) {
+    int wanted = bytes.remaining();
+    long space = stream.source != null ? 0 : queueLimit(stream) - stream.outbox.size();
+    int allowed = (int) Math.min(wanted, Math.min(stream.credit(), space));
+    int index = bytes.position();
+    int taken = 0;
+    while (taken < allowed && engine.memory.mayQueueOutput(queued)) {
+      int count = stream.outbox.append(engine.memory, bytes, index + taken, allowed - taken);
+      taken += count;
+      queued += count;
+    }
+    bytes.position(index + taken);
+    if (taken < wanted) {
+      stream.set(WANTS_WRITABLE);
+      if (taken < allowed && !stream.is(AWAITS_MEMORY)) {
+        stream.set(AWAITS_MEMORY);
+        awaitingMemory.add(stream);
+      }
+    }
+    if (taken > 0 || (wanted > 0 && stream.credit() == 0 && !engine.waitClock.waitsForCredit(stream))) {
+      schedule(stream);
+    }
+    return taken;
+  }
+
+  private static long queueLimit(EngineStream stream) {
+    return (long) QUEUE_LIMIT * stream.weight;
+  }
+
+  void schedule(EngineStream stream) {
+    if (stream.is(WAITING | RESET) || !engine.shutdown.isLive()) {
+      return;
+    }
+    setStarved(stream, false);
+    scheduler.add(stream);
+    if (engine.writes.isPending() || !engine.flight.allowsBulk()) {
+      engine.waitClock.waitForLink(stream);
+    }
+  }
+
+  void setLimit(EngineStream stream, long limit) {
+    stream.sendLimit = limit;
+    if (stream.credit() == 0) {
+      return;
+    }
+    if (stream.source != null) {
+      schedule(stream);
+    } else {
+      if (engine.waitClock.waitsForCredit(stream)) {
+        engine.waitClock.stopSending(stream);
+      }
+      raiseWritable(stream);
+    }
+  }
+
+  /** Drops what the stream has not yet sent. Its place in the schedule lapses when it comes up. */
+  void discard(EngineStream stream) {
+    if (stream.unsent() > 0 || stream.owesFin()) {
+      stream.set(EngineStream.OUTPUT_LOST);
+    }
+    queued -= stream.outbox.size();
+    stream.outbox.clear(engine.memory);
+    stream.source = null;
+    setStarved(stream, false);
+    engine.waitClock.stopSending(stream);
+    wakeMemoryWaiters();
+  }
+
+  private void setStarved(EngineStream stream, boolean starved) {
+    if (stream.is(EngineStream.STARVED) != starved) {
+      starvedSources += starved ? 1 : -1;
+      if (starved) {
+        stream.set(EngineStream.STARVED);
+      } else {
+        stream.clear(EngineStream.STARVED);
+      }
+    }
+  }
+
+  long queued() {
+    return queued;
+  }
+
+  /** Whether every byte that streams have offered has been framed. */
+  boolean isDrained() {
+    return scheduler.isEmpty() && starvedSources == 0;
+  }
+
+  List<EngineStream> scheduled() {
+    return scheduler.snapshot();
+  }
+
+  boolean hasOutput() {
+    return hasControl()
+        || (scheduler.hasSmall() && engine.flight.allowsSmall())
+        || (scheduler.hasBulk() && engine.flight.allowsBulk());
+  }
+
+  boolean hasControl() {
+    return engine.control.size() > 0 || engine.credits.hasOutput() || engine.pings.hasOutput();
+  }
+
+  boolean isHeldByFlightLimit() {
+    return !scheduler.isEmpty() && !engine.flight.allowsBulk();
+  }
+
+  /** Fills {@code out} and returns the count, bytes that sources sent by other means included. */
+  int transmit(ByteBuffer out) {
+    int capacity = out.remaining();
+    room = capacity;
+    scheduler.setQuantum(frameSize());
+    while (room > Dialect.MAX_HEADER) {
+      int start = out.position();
+      if (engine.control.size() > 0) {
+        engine.control.putNext(engine.dialect, out);
+      } else if (engine.pings.hasOutput()) {
+        engine.pings.putNext(out);
+      } else if (engine.credits.hasOutput()) {
+        engine.credits.putNext(out);
+      } else if (takeTurn(out, room == capacity)) {
+        continue;
+      } else {
+        break;
+      }
+      countFrame(out, start);
+    }
+    wakeMemoryWaiters();
+    return capacity - room;
+  }
+
+  private void countFrame(ByteBuffer out, int start) {
+    if (out.position() > start) {
+      room -= out.position() - start;
+      engine.counters.framesSent++;
+      engine.trace.sent(out, start);
+    }
+  }
+
+  /** Serves the stream whose turn it is. Returns false if nothing more can go into this buffer. */
+  private boolean takeTurn(ByteBuffer out, boolean bufferIsEmpty) {
+    EngineStream stream = scheduler.next(engine.flight.allowsSmall(), engine.flight.allowsBulk());
+    if (stream == null) {
+      return false;
+    }
+    long sendable = sendable(stream);
+    if (sendable == 0) {
+      scheduler.remove();
+      rest(stream, out);
+      return true;
+    }
+    int length = (int) Math.min(sendable, scheduler.allowance(stream));
+    int space = room - Dialect.MAX_HEADER;
+    if (length > space && space < MIN_SPLIT && !bufferIsEmpty) {
+      return false;
+    }
+    length = Math.min(length, space);
+    putData(stream, out, length);
+    // A stream with FIN to send keeps its place, in case this buffer has no room for that.
+    boolean rests = length == sendable && (room > Dialect.MAX_HEADER || !stream.owesFin());
+    scheduler.sent(stream, length, !rests);
+    if (rests) {
+      rest(stream, out);
+    } else {
+      engine.waitClock.waitForLink(stream);
+      raiseWritable(stream);
+    }
+    return true;
+  }
+
+  /** The outbox's credit was spent when it was written, so only the source can be short of it. */
+  private static long sendable(EngineStream stream) {
+    ByteSource source = stream.source;
+    return stream.outbox.size() + (source == null ? 0 : Math.min(source.available(), stream.credit()));
+  }
+
+  private void putData(EngineStream stream, ByteBuffer out, int length) {
+    int start = out.position();
+    engine.dialect.putDataHeader(out, stream.id, length);
+    countFrame(out, start);
+    int copied = stream.outbox.moveTo(engine.memory, out, length);
+    queued -= copied;
+    if (copied < length && stream.source != null) {
+      stream.source.moveTo(out, length - copied);
+    }
+    room -= length;
+    stream.sent += length;
+    stream.framesSent++;
+    engine.flight.sent(stream.id, stream.sent, length, engine.now);
+  }
+
+  /** Handles a stream that leaves the schedule: it is out of bytes or out of credit. */
+  private void rest(EngineStream stream, ByteBuffer out) {
+    if (stream.is(RESET)) {
+      return;
+    }
+    if (stream.source != null) {
+      if (stream.source.available() > 0) {
+        setStarved(stream, true);
+        engine.waitClock.waitForCredit(stream);
+        return;
+      }
+      stream.source = null;
+      stream.clear(WANTS_WRITABLE);
+      engine.events.raise(stream, Events.WRITABLE);
+    }
+    if (stream.is(WANTS_WRITABLE) && !stream.is(OUTPUT_SHUT) && stream.credit() == 0) {
+      engine.waitClock.waitForCredit(stream);
+      return;
+    }
+    engine.waitClock.stopSending(stream);
+    raiseWritable(stream);
+    if (stream.owesFin()) {
+      int start = out.position();
+      engine.dialect.putFin(out, stream.id);
+      countFrame(out, start);
+      stream.set(FIN_SENT);
+      stream.framesSent++;
+      engine.streams.settle(stream);
+    }
+    engine.streams.linger(stream);
+  }
+
+  private void raiseWritable(EngineStream stream) {
+    if (stream.is(WANTS_WRITABLE)
+        && !stream.is(AWAITS_MEMORY)
+        && stream.source == null
+        && stream.credit() > 0
+        && stream.outbox.size() <= queueLimit(stream) / 2) {
+      stream.clear(WANTS_WRITABLE);
+      engine.events.raise(stream, Events.WRITABLE);
+    }
+  }
+
+  /** Wakes about as many writers as there is memory for, oldest first. */
+  private void wakeMemoryWaiters() {
+    long promised = queued;
+    while (!awaitingMemory.isEmpty() && engine.memory.mayQueueOutput(promised)) {
+      EngineStream stream = awaitingMemory.remove();
+      stream.clear(AWAITS_MEMORY);
+      raiseWritable(stream);
+      // With nothing queued no later output would wake the rest, so all of them go now.
+      promised += queued == 0 ? 0 : Memory.MAX_CHUNK;
+    }
+  }
+
+  void clear() {
+    scheduler.clear();
+    awaitingMemory.clear();
+  }
+}

@@ -1,0 +1,57 @@
+package dev.plait.engine;
+
+/** Counts output handed to the driver against what the connection has accepted. */
+final class Writes {
+  private final long timeout;
+  private long produced;
+  private long written;
+  private long progressAt;
+  private boolean excused;
+
+  Writes(long timeout) {
+    this.timeout = timeout;
+  }
+
+  long produced() {
+    return produced;
+  }
+
+  long written() {
+    return written;
+  }
+
+  boolean isPending() {
+    return written < produced;
+  }
+
+  void produced(int count, long now) {
+    if (!isPending()) {
+      progressAt = now;
+    }
+    produced += count;
+  }
+
+  void written(long count, long now) {
+    if (count < 0 || count > produced - written) {
+      throw new IllegalArgumentException(
+          count + " bytes were reported written, but " + (produced - written) + " are outstanding");
+    }
+    if (count > 0) {
+      written += count;
+      progressAt = now;
+      excused = false;
+    }
+  }
+
+  /** This process was not running, so the connection gets the full timeout again, once. */
+  void excuseLocalPause(long now) {
+    if (!excused) {
+      excused = true;
+      progressAt = now;
+    }
+  }
+
+  long deadline() {
+    return isPending() ? Time.after(progressAt, timeout) : Time.NEVER;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.plait.wire;
+
+import dev.plait.config.Protocol;
+import dev.plait.error.ProtocolViolationException;
+import java.nio.ByteBuffer;
+
+/**
+ * Turns frames into bytes and back, and says what its wire format can do. Stateless.
+ *
+ * <p>Each {@code put} call appends at most {@link #MAX_HEADER} bytes, and nothing where the format
+ * has no such frame.
+ */
+public interface Dialect {
+  int MAX_HEADER = 16;
+
+  /** The credit that each direction of a stream starts with, unannounced. */
+  int IMPLICIT_WINDOW = 256 * 1024;
+
+  /** How a receiver slows one stream's sender. */
+  enum FlowControl {
+    NONE,
+    /** It grants credit, and a sender that overruns it is at fault. */
+    CREDIT,
+    /** It reports what was read and a window, which senders honour only loosely. */
+    WINDOW
+  }
+
+  static Dialect of(Protocol protocol) {
+    return switch (protocol) {
+      case YAMUX -> Yamux.INSTANCE;
+      case SMUX1 -> Smux.V1;
+      case SMUX2 -> Smux.V2;
+    };
+  }
+
+  String name();
+
+  /** The first byte of every frame. */
+  int version();
+
+  FlowControl flowControl();
+
+  /** Whether an open is answered, by an acknowledgement or a refusal. */
+  boolean acknowledges();
+
+  boolean canReset();
+
+  boolean canPing();
+
+  int maxPayload();
+
+  int firstStreamId(boolean client);
+
+  /**
+   * Decodes the header at {@code index} into {@code frame}, without moving the buffer's position.
+   *
+   * @return the header's length, or 0 if the buffer ends before it does
+   */
+  int decode(ByteBuffer in, int index, Frame frame) throws ProtocolViolationException;
+
+  void putDataHeader(ByteBuffer out, int streamId, int length);
+
+  void putOpen(ByteBuffer out, int streamId);
+
+  void putAck(ByteBuffer out, int streamId);
+
+  /** Grants {@code added} bytes, which puts the limit {@code window} past {@code consumed}. */
+  void putCredit(ByteBuffer out, int streamId, int added, long consumed, int window);
+
+  void putFin(ByteBuffer out, int streamId);
+
+  /** Aborts a stream, or does the nearest thing that the format has. */
+  void putReset(ByteBuffer out, int streamId, int code);
+
+  /** Sends a ping, or a keep-alive that is never answered if the format has no ping. */
+  void putPing(ByteBuffer out, int value);
+
+  void putPong(ByteBuffer out, int value);
+
+  void putGoAway(ByteBuffer out, int code);
+}

@@ -1,0 +1,5 @@
+/** The dialects: bytes to frames and back. Internal. */
+@NullMarked
+package dev.plait.wire;
+
+import org.jspecify.annotations.NullMarked;
