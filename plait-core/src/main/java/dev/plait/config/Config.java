@@ -236,19 +236,28 @@ public final class Config {
       return this;
     }
 
-    /** The bytes that the peer may send on a new stream before it is read. Every dialect grants 256 KiB unasked, so a smaller value applies only after those. Default: 256 KiB. */
+    /**
+     * The bytes that the peer may send on a new stream before it is read. Every dialect grants 256
+     * KiB unasked, so a smaller value applies only after those. Default: 256 KiB.
+     */
     public Builder initialWindow(int initialWindow) {
       this.initialWindow = initialWindow;
       return this;
     }
 
-    /** The size up to which a stream's window grows by itself. Equal to the initial window, it turns growth off. Default: 32 MiB. */
+    /**
+     * The size up to which a stream's window grows by itself. Equal to the initial window, it turns
+     * growth off. Default: 32 MiB.
+     */
     public Builder maxWindow(int maxWindow) {
       this.maxWindow = maxWindow;
       return this;
     }
 
-    /** The largest payload sent in one frame. Frames are smaller on slow links, and smux never passes 65,535 bytes. Default: 256 KiB. */
+    /**
+     * The largest payload sent in one frame. Frames are smaller on slow links, and smux never
+     * passes 65,535 bytes. Default: 256 KiB.
+     */
     public Builder maxFrameSize(int maxFrameSize) {
       this.maxFrameSize = maxFrameSize;
       return this;
@@ -266,7 +275,10 @@ public final class Config {
       return this;
     }
 
-    /** The most streams at once, counting both ends' opens. Past it, only the new stream is refused. Default: 8,192. */
+    /**
+     * The most streams at once, counting both ends' opens. Past it, only the new stream is refused.
+     * Default: 8,192.
+     */
     public Builder maxStreams(int maxStreams) {
       this.maxStreams = maxStreams;
       return this;
@@ -284,49 +296,73 @@ public final class Config {
       return this;
     }
 
-    /** The lowest id for streams that this end opens. Raise it to see how a program copes when ids run out. Default: 1. */
+    /**
+     * The lowest id for streams that this end opens. Raise it to see how a program copes when ids
+     * run out. Default: 1.
+     */
     public Builder firstStreamId(long firstStreamId) {
       this.firstStreamId = firstStreamId;
       return this;
     }
 
-    /** Whether bulk data in flight is held to what the link carries, so that small messages do not wait behind it in socket buffers. Default: on. */
+    /**
+     * Whether bulk data in flight is held to what the link carries, so that small messages do not
+     * wait behind it in socket buffers. Default: on.
+     */
     public Builder limitInFlight(boolean limitInFlight) {
       this.limitInFlight = limitInFlight;
       return this;
     }
 
-    /** How long a driver's open waits for the peer to acknowledge earlier ones; zero waits for ever. Default: 30 s. */
+    /**
+     * How long a driver's open waits for the peer to acknowledge earlier ones; zero waits for ever.
+     * Default: 30 s.
+     */
     public Builder openTimeout(Duration openTimeout) {
       this.openTimeout = Objects.requireNonNull(openTimeout, "openTimeout");
       return this;
     }
 
-    /** The silence after which a keep-alive is sent; zero turns keep-alive off, timeout included. Default: 10 s. */
+    /**
+     * The silence after which a keep-alive is sent; zero turns keep-alive off, timeout included.
+     * Default: 10 s.
+     */
     public Builder keepAliveInterval(Duration keepAliveInterval) {
       this.keepAliveInterval = Objects.requireNonNull(keepAliveInterval, "keepAliveInterval");
       return this;
     }
 
-    /** How much longer than the interval the peer may stay silent before it counts as dead; zero never gives up. Default: 30 s. */
+    /**
+     * How much longer than the interval the peer may stay silent before it counts as dead; zero
+     * never gives up. Default: 30 s.
+     */
     public Builder keepAliveTimeout(Duration keepAliveTimeout) {
       this.keepAliveTimeout = Objects.requireNonNull(keepAliveTimeout, "keepAliveTimeout");
       return this;
     }
 
-    /** How long the connection may accept no byte before the session fails; zero waits for ever. Default: 60 s. */
+    /**
+     * How long the connection may accept no byte before the session fails; zero waits for ever.
+     * Default: 60 s.
+     */
     public Builder writeTimeout(Duration writeTimeout) {
       this.writeTimeout = Objects.requireNonNull(writeTimeout, "writeTimeout");
       return this;
     }
 
-    /** How long reading may stay paused for lack of memory before the stream that holds most is reset; zero never resets. Default: 30 s. */
+    /**
+     * How long reading may stay paused for lack of memory before the stream that holds most is
+     * reset; zero never resets. Default: 30 s.
+     */
     public Builder stallTimeout(Duration stallTimeout) {
       this.stallTimeout = Objects.requireNonNull(stallTimeout, "stallTimeout");
       return this;
     }
 
-    /** How long a closed stream discards the peer's data before more of it draws a reset. Default: 3 s. */
+    /**
+     * How long a closed stream discards the peer's data before more of it draws a reset. Default: 3
+     * s.
+     */
     public Builder linger(Duration linger) {
       this.linger = Objects.requireNonNull(linger, "linger");
       return this;

@@ -53,7 +53,9 @@ final class Acceptor {
     }
     if (engine.opener.ownsId(id)) {
       throw new ProtocolViolationException(
-          "the peer opened stream " + Integer.toUnsignedString(id) + ", an id of this end's: both ends are "
+          "the peer opened stream "
+              + Integer.toUnsignedString(id)
+              + ", an id of this end's: both ends are "
               + ((id & 1) == 1 ? "clients" : "servers"));
     }
     if (engine.streams.get(id) != null) {

@@ -19,8 +19,8 @@ final class ByteQueue {
   }
 
   /**
-   * Copies up to {@code length} bytes at {@code index}, as many as fit one chunk, so that the caller
-   * can ask the budget again before the next.
+   * Copies up to {@code length} bytes at {@code index}, as many as fit one chunk, so that the
+   * caller can ask the budget again before the next.
    */
   int append(Memory memory, ByteBuffer from, int index, int length) {
     Chunk last = tail;

@@ -1,8 +1,9 @@
 package dev.plait.engine;
 
 /**
- * Times the round trip as a receiver feels it: from granting credit until the first byte that needed
- * it. This works without pings, and it sees a path that has become longer, which a minimum cannot.
+ * Times the round trip as a receiver feels it: from granting credit until the first byte that
+ * needed it. This works without pings, and it sees a path that has become longer, which a minimum
+ * cannot.
  */
 final class CreditRoundTrip {
   private static final long STALE = 5 * Time.SECOND;
@@ -30,7 +31,8 @@ final class CreditRoundTrip {
     long sample = now - grantedAt;
     // Only a sender that stopped right at the limit, leaving the link idle, was waiting for credit.
     if (offset == oldLimit && now - lastPayloadAt >= sample / 4) {
-      measured = measured == Time.NEVER ? sample : Math.min(sample, 2 * measured + Time.MILLISECOND);
+      measured =
+          measured == Time.NEVER ? sample : Math.min(sample, 2 * measured + Time.MILLISECOND);
     }
   }
 

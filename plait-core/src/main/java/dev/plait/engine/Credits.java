@@ -56,7 +56,8 @@ final class Credits {
     int window = tuner.size(stream.window);
     long due = stream.consumed() + window - stream.receiveLimit;
     if (due >= batch(window)) {
-      if (stream.consumed() + affordable(stream, window) - stream.receiveLimit >= batch(LEAN_WINDOW)) {
+      if (stream.consumed() + affordable(stream, window) - stream.receiveLimit
+          >= batch(LEAN_WINDOW)) {
         queue(stream);
       }
     } else if (flowControl == FlowControl.WINDOW) {
@@ -75,7 +76,9 @@ final class Credits {
   }
 
   private int affordable(EngineStream stream, int window) {
-    return engine.memory.mayGrantFully() || stream.is(EngineStream.INPUT_SHUT) ? window : LEAN_WINDOW;
+    return engine.memory.mayGrantFully() || stream.is(EngineStream.INPUT_SHUT)
+        ? window
+        : LEAN_WINDOW;
   }
 
   private void queue(EngineStream stream) {
@@ -99,7 +102,13 @@ final class Credits {
     long consumed = stream.consumed();
     if (consumed > 0 && !stream.is(EngineStream.INPUT_SHUT)) {
       long pool = engine.memory.mayGrowWindows() ? engine.memory.limit() / 2 : 0;
-      stream.window = tuner.tune(stream.window, consumed, roundTrip.estimate(engine.flight.minRoundTrip()), pool, engine.now);
+      stream.window =
+          tuner.tune(
+              stream.window,
+              consumed,
+              roundTrip.estimate(engine.flight.minRoundTrip()),
+              pool,
+              engine.now);
     }
     long limit = Math.max(stream.receiveLimit, consumed + affordable(stream, window(stream)));
     int added = (int) (limit - stream.receiveLimit);

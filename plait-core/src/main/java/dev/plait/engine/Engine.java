@@ -66,8 +66,6 @@ public final class Engine {
   /** The latest time that the caller gave, counted from {@link #origin}. */
   long now;
 
-  // The parts only keep the engine while it is built; they use each other later.
-  @SuppressWarnings("NullAway.Init")
   private Engine(Config config, boolean client, long now) {
     this.config = config;
     origin = now;
@@ -109,9 +107,9 @@ public final class Engine {
   }
 
   /**
-   * Takes bytes from the connection, cut anywhere. It consumes them all unless it has to pause: then
-   * {@link #isPaused} is true, and the caller keeps the rest and offers it again, even if empty, once
-   * {@link #wantsInput}. Bad input ends the session; see {@link #closeCause}.
+   * Takes bytes from the connection, cut anywhere. It consumes them all unless it has to pause:
+   * then {@link #isPaused} is true, and the caller keeps the rest and offers it again, even if
+   * empty, once {@link #wantsInput}. Bad input ends the session; see {@link #closeCause}.
    */
   public void receive(ByteBuffer bytes, long now) {
     setTime(now);
@@ -135,7 +133,9 @@ public final class Engine {
     opener.resume();
   }
 
-  /** Returns whether the last {@link #receive} stopped early, for lack of memory or backlog room. */
+  /**
+   * Returns whether the last {@link #receive} stopped early, for lack of memory or backlog room.
+   */
   public boolean isPaused() {
     return pause.isPaused();
   }
@@ -160,8 +160,8 @@ public final class Engine {
   }
 
   /**
-   * Appends frames from all streams to {@code out}. Ask only when the connection can take them: bytes
-   * that have left the engine can no longer be overtaken.
+   * Appends frames from all streams to {@code out}. Ask only when the connection can take them:
+   * bytes that have left the engine can no longer be overtaken.
    *
    * @return the count of bytes
    * @throws IllegalArgumentException if {@code out} has less room than {@link #MIN_TRANSMIT_BUFFER}
@@ -169,7 +169,10 @@ public final class Engine {
   public int transmit(ByteBuffer out, long now) {
     if (out.remaining() < MIN_TRANSMIT_BUFFER) {
       throw new IllegalArgumentException(
-          "the output buffer has room for " + out.remaining() + " bytes, but needs " + MIN_TRANSMIT_BUFFER);
+          "the output buffer has room for "
+              + out.remaining()
+              + " bytes, but needs "
+              + MIN_TRANSMIT_BUFFER);
     }
     setTime(now);
     if (!shutdown.mayTransmit()) {
@@ -202,13 +205,17 @@ public final class Engine {
     flushes.check();
   }
 
-  /** Reports that writing failed. Keep reading: the session ends with the input, or a second later. */
+  /**
+   * Reports that writing failed. Keep reading: the session ends with the input, or a second later.
+   */
   public void outputFailed(IOException failure, long now) {
     setTime(now);
     shutdown.outputFailed(failure);
   }
 
-  /** Runs whatever is due: keep-alive, timeouts, and the steps of closing. Cheap when nothing is. */
+  /**
+   * Runs whatever is due: keep-alive, timeouts, and the steps of closing. Cheap when nothing is.
+   */
   public void tick(long now) {
     setTime(now);
     if (this.now < deadline()) {
@@ -239,7 +246,9 @@ public final class Engine {
     if (now >= writes.deadline()) {
       shutdown.terminate(
           new WriteTimeoutException(
-              "the connection accepted no byte for " + Time.describe(config.writeTimeout().toNanos()) + " (writeTimeout)"));
+              "the connection accepted no byte for "
+                  + Time.describe(config.writeTimeout().toNanos())
+                  + " (writeTimeout)"));
       return;
     }
     switch (keepAlive.tick(now)) {
@@ -247,7 +256,9 @@ public final class Engine {
       case DEAD ->
           shutdown.terminate(
               new KeepAliveTimeoutException(
-                  "the peer sent nothing for " + keepAlive.silence(now) / Time.MILLISECOND + " ms (keepAliveTimeout)"));
+                  "the peer sent nothing for "
+                      + keepAlive.silence(now) / Time.MILLISECOND
+                      + " ms (keepAliveTimeout)"));
       case NOTHING -> {}
     }
   }
@@ -293,7 +304,8 @@ public final class Engine {
   /**
    * Opens a stream, which can be written at once unless it {@link EngineStream#isWaiting}.
    *
-   * @throws dev.plait.error.StreamRefusedException at the stream limit, or if either end is draining
+   * @throws dev.plait.error.StreamRefusedException at the stream limit, or if either end is
+   *     draining
    * @throws dev.plait.error.StreamIdsExhaustedException if the ids have run out
    * @throws SessionClosedException if the session has ended
    */
@@ -342,7 +354,9 @@ public final class Engine {
   /** Shuts down the output of every stream that the program holds, and opens no more. */
   public void shutdownOutput() {
     opener.refuse("the session's output is shut down");
-    streams.snapshot().stream().filter(stream -> stream.is(EngineStream.HELD)).forEach(EngineStream::shutdownOutput);
+    streams.snapshot().stream()
+        .filter(stream -> stream.is(EngineStream.HELD))
+        .forEach(EngineStream::shutdownOutput);
   }
 
   /** Shuts down the input of every stream, and refuses the peer's new and waiting ones. */
@@ -363,7 +377,9 @@ public final class Engine {
     shutdown.goAway();
   }
 
-  /** Refuses new streams from both ends, and closes the session when the live ones have finished. */
+  /**
+   * Refuses new streams from both ends, and closes the session when the live ones have finished.
+   */
   public void drain() {
     shutdown.drain();
   }
@@ -411,6 +427,9 @@ public final class Engine {
 
   /** Returns a snapshot of every live stream, by id. */
   public List<StreamStats> streamStats() {
-    return streams.snapshot().stream().map(EngineStream::stats).sorted(Comparator.comparingLong(StreamStats::id)).toList();
+    return streams.snapshot().stream()
+        .map(EngineStream::stats)
+        .sorted(Comparator.comparingLong(StreamStats::id))
+        .toList();
   }
 }

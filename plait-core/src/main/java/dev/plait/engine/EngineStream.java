@@ -193,7 +193,8 @@ public final class EngineStream {
 
   /**
    * Returns a future that completes, during {@link Engine#dispatch}, once everything written so far
-   * has been reported to {@link Engine#written}. It fails if the stream or the connection does first.
+   * has been reported to {@link Engine#written}. It fails if the stream or the connection does
+   * first.
    */
   public CompletableFuture<Void> flush() {
     return engine.flushes.add(this);
@@ -211,7 +212,8 @@ public final class EngineStream {
    */
   public void setWeight(int weight) {
     if (weight < 1 || weight > MAX_WEIGHT) {
-      throw new IllegalArgumentException("weight must be from 1 to " + MAX_WEIGHT + ", not " + weight);
+      throw new IllegalArgumentException(
+          "weight must be from 1 to " + MAX_WEIGHT + ", not " + weight);
     }
     this.weight = (short) weight;
   }
@@ -237,9 +239,9 @@ public final class EngineStream {
   }
 
   /**
-   * Shuts down both directions. Bytes already written are still sent. The peer's bytes are discarded
-   * for the linger time, and after that draw a reset. If a source still has bytes the stream is
-   * reset instead, since what was sent is not the whole.
+   * Shuts down both directions. Bytes already written are still sent. The peer's bytes are
+   * discarded for the linger time, and after that draw a reset. If a source still has bytes the
+   * stream is reset instead, since what was sent is not the whole.
    */
   public void close() {
     engine.streams.close(this);

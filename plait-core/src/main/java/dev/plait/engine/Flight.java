@@ -13,7 +13,9 @@ import java.util.List;
  * nothing is limited.
  */
 final class Flight {
-  /** go-yamux drops pings past 32 unanswered; this leaves room for keep-alives and the program's. */
+  /**
+   * go-yamux drops pings past 32 unanswered; this leaves room for keep-alives and the program's.
+   */
   private static final int MAX_PINGS = 16;
 
   private static final int PINGS_PER_LIMIT = 8;
@@ -116,7 +118,9 @@ final class Flight {
       deliveredSentAt = now;
     }
     sent += length;
-    if (enabled && !byPing && sent - marked >= Math.max(MIN_SPACING, limit.bytes() / (MAX_FRAME_MARKS / 2))) {
+    if (enabled
+        && !byPing
+        && sent - marked >= Math.max(MIN_SPACING, limit.bytes() / (MAX_FRAME_MARKS / 2))) {
       if (marksInUse == MAX_FRAME_MARKS) {
         dropMarks(1);
       }
@@ -129,7 +133,9 @@ final class Flight {
   }
 
   private long pingSpacing() {
-    return limit.rate() == 0 ? UNMEASURED_SPACING : Math.max(MIN_SPACING, limit.bytes() / PINGS_PER_LIMIT);
+    return limit.rate() == 0
+        ? UNMEASURED_SPACING
+        : Math.max(MIN_SPACING, limit.bytes() / PINGS_PER_LIMIT);
   }
 
   void pingSent(int value, long now) {
@@ -186,7 +192,10 @@ final class Flight {
   private void passed(int index, long now) {
     Mark mark = marks.get(index);
     long step = mark.offset - delivered;
-    slack = timesOverdue > 0 && step > limit.bytes() / 2 ? Math.max(slack, step) : Math.max(slack - slack / 8 - 1, Math.min(slack, step - limit.bytes() / 4));
+    slack =
+        timesOverdue > 0 && step > limit.bytes() / 2
+            ? Math.max(slack, step)
+            : Math.max(slack - slack / 8 - 1, Math.min(slack, step - limit.bytes() / 4));
     slack = Math.max(slack, 0);
     timesOverdue = 0;
     presumed = 0;
@@ -198,7 +207,8 @@ final class Flight {
     // Answers that arrive bunched cannot show a rate above the one at which the bytes were sent.
     long span = Math.max(now - mark.deliveredBeforeAt, mark.sentAt - mark.deliveredBeforeSentAt);
     long inFlight = mark.offset - mark.deliveredBefore;
-    limit.sample(lastRoundTrip, (double) inFlight / Math.max(span, Time.MICROSECOND), inFlight - slack, now);
+    limit.sample(
+        lastRoundTrip, (double) inFlight / Math.max(span, Time.MICROSECOND), inFlight - slack, now);
     dropMarks(index + 1);
     moveCeiling();
   }
@@ -220,12 +230,16 @@ final class Flight {
     long patience =
         limit.rate() == 0
             ? UNMEASURED_PATIENCE
-            : Math.max(MIN_PATIENCE, Math.min(UNMEASURED_PATIENCE, (long) (4 * pingSpacing() / limit.rate())));
+            : Math.max(
+                MIN_PATIENCE,
+                Math.min(UNMEASURED_PATIENCE, (long) (4 * pingSpacing() / limit.rate())));
     long oldestSentAt = marksInUse == 0 ? 0 : marks.get(0).sentAt;
     return Math.max(waitingSince, oldestSentAt) + 2 * lastRoundTrip + patience;
   }
 
-  /** Sends on, twice as much each time, so that a peer that is slow to answer never stalls the link. */
+  /**
+   * Sends on, twice as much each time, so that a peer that is slow to answer never stalls the link.
+   */
   void tick(long now) {
     if (now < deadline()) {
       return;

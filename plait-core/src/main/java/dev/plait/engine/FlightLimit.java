@@ -62,7 +62,9 @@ final class FlightLimit {
 
   /** A frame takes about a millisecond of the link, which bounds the wait behind it. */
   int frameSize() {
-    return rate == 0 ? UNMEASURED_FRAME : (int) Math.max(MIN_FRAME, Math.min(rate * FRAME_TIME, 1 << 20));
+    return rate == 0
+        ? UNMEASURED_FRAME
+        : (int) Math.max(MIN_FRAME, Math.min(rate * FRAME_TIME, 1 << 20));
   }
 
   void roundTripSeen(long roundTrip, long now) {
@@ -72,7 +74,9 @@ final class FlightLimit {
     }
   }
 
-  /** Takes one answer: its round trip, the rate it shows, and what was in flight when it was asked. */
+  /**
+   * Takes one answer: its round trip, the rate it shows, and what was in flight when it was asked.
+   */
   void sample(long roundTrip, double deliveryRate, long inFlight, long now) {
     roundTripSeen(roundTrip, now);
     if (drainSamplesLeft > 0) {
@@ -86,7 +90,8 @@ final class FlightLimit {
         endRound(now);
       }
     }
-    bytes = Math.max(MIN, drainSamplesLeft > 0 ? (long) (rate * base * DRAIN_GAIN) : cruisingLimit());
+    bytes =
+        Math.max(MIN, drainSamplesLeft > 0 ? (long) (rate * base * DRAIN_GAIN) : cruisingLimit());
   }
 
   private long cruisingLimit() {
@@ -103,7 +108,8 @@ final class FlightLimit {
     growing = !queued && rate > rateBeforeRound * GROWTH_SIGN;
     queueSeen |= queued && roundLoaded;
     // A frame may overshoot the limit, and a small message may pass it.
-    double explained = (Math.max(MIN, cruisingLimit()) + 2.0 * frameSize()) / rate + queueTarget() / 2.0;
+    double explained =
+        (Math.max(MIN, cruisingLimit()) + 2.0 * frameSize()) / rate + queueTarget() / 2.0;
     if (!roundLoaded || roundMinTrip <= explained) {
       lateRounds = 0;
     } else {
@@ -113,7 +119,8 @@ final class FlightLimit {
     if (lateRounds >= 2 && roundMaxRate < rate * 0.9) {
       rate = roundMaxRate;
       startDrain();
-    } else if (roundLoaded && now - baseSeenAt > Math.max(BASE_LIFETIME, BASE_LIFETIME_ROUNDS * base)) {
+    } else if (roundLoaded
+        && now - baseSeenAt > Math.max(BASE_LIFETIME, BASE_LIFETIME_ROUNDS * base)) {
       startDrain();
     }
     startRound(now);

@@ -16,7 +16,8 @@ final class Flushes {
 
     boolean isFramed() {
       return stream.is(EngineStream.RESET)
-          || (stream.sent >= Math.min(offset, stream.sent + stream.unsent()) && !(fin && stream.owesFin()));
+          || (stream.sent >= Math.min(offset, stream.sent + stream.unsent())
+              && !(fin && stream.owesFin()));
     }
   }
 
@@ -42,8 +43,13 @@ final class Flushes {
 
   CompletableFuture<Void> add(EngineStream stream) {
     if (stream.failure != null) {
-      boolean allWentOut = !stream.is(EngineStream.OUTPUT_LOST) && stream.unsent() == 0 && !engine.writes.isPending();
-      return allWentOut ? CompletableFuture.completedFuture(null) : CompletableFuture.failedFuture(stream.failure);
+      boolean allWentOut =
+          !stream.is(EngineStream.OUTPUT_LOST)
+              && stream.unsent() == 0
+              && !engine.writes.isPending();
+      return allWentOut
+          ? CompletableFuture.completedFuture(null)
+          : CompletableFuture.failedFuture(stream.failure);
     }
     Flush flush = new Flush(stream);
     flush.unframed.add(new Target(stream, stream.unsent()));
@@ -53,7 +59,10 @@ final class Flushes {
   /** Leaves sources out: their bytes are not yet accepted, and may wait for credit without end. */
   CompletableFuture<Void> addAll() {
     Flush flush = new Flush(null);
-    engine.outbound.scheduled().forEach(stream -> flush.unframed.add(new Target(stream, stream.outbox.size())));
+    engine
+        .outbound
+        .scheduled()
+        .forEach(stream -> flush.unframed.add(new Target(stream, stream.outbox.size())));
     return start(flush);
   }
 

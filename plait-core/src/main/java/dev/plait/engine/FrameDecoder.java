@@ -39,7 +39,9 @@ public final class FrameDecoder {
    * @throws ProtocolViolationException if the header is malformed
    */
   public Optional<String> next(ByteBuffer in) throws ProtocolViolationException {
-    return in.hasRemaining() && headers.read(in, frame) ? Optional.of(frame.toString()) : Optional.empty();
+    return in.hasRemaining() && headers.read(in, frame)
+        ? Optional.of(frame.toString())
+        : Optional.empty();
   }
 
   /** Returns how many bytes of payload follow the header that {@link #next} last returned. */

@@ -4,14 +4,18 @@ import java.lang.System.Logger.Level;
 import java.util.EnumMap;
 import java.util.Map;
 
-/** Logs why a limit took effect, at most once a minute for each, so that a peer cannot flood the log. */
+/**
+ * Logs why a limit took effect, at most once a minute for each, so that a peer cannot flood the
+ * log.
+ */
 final class Guards {
   /** The limits that a peer can run into without ending the session. */
   enum Guard {
     BACKLOG("refusing new streams: %d wait to be accepted (acceptBacklog)"),
     STREAM_LIMIT("refusing new streams: %d are open (maxStreams)"),
     MEMORY("refusing new streams: unread data fills most of the memory budget of %d bytes"),
-    STALL("resetting stream %d: it holds the most unread data, and reading has been paused for the stall timeout"),
+    STALL(
+        "resetting stream %d: it holds the most unread data, and reading has been paused for the stall timeout"),
     PINGS("dropping pings: the peer has not read the %d replies that wait");
 
     private final String message;
@@ -34,7 +38,8 @@ final class Guards {
   void fire(Guard guard, long value) {
     if (engine.now >= quietUntil.getOrDefault(guard, 0L)) {
       quietUntil.put(guard, engine.now + QUIET);
-      engine.events.defer(unused -> LOG.log(Level.WARNING, guard.message.replace("%d", Long.toString(value))));
+      engine.events.defer(
+          unused -> LOG.log(Level.WARNING, guard.message.replace("%d", Long.toString(value))));
     }
   }
 }

@@ -11,7 +11,9 @@ import dev.plait.wire.HeaderReader;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Applies the peer's frames. Payload is passed on as it arrives, never gathered into whole frames. */
+/**
+ * Applies the peer's frames. Payload is passed on as it arrives, never gathered into whole frames.
+ */
 final class Inbound {
   private static final int MAX_UNSENT_PONGS = 1024;
   private static final int UNSENT_REPLY_ALLOWANCE = 65_536;
@@ -151,8 +153,12 @@ final class Inbound {
   private void checkLength(long allowed) throws ProtocolViolationException {
     if (payloadLeft > allowed) {
       throw new ProtocolViolationException(
-          "the peer sent a frame of " + payloadLeft + " bytes on stream " + Integer.toUnsignedString(frame.streamId)
-              + ", whose window has room for " + allowed);
+          "the peer sent a frame of "
+              + payloadLeft
+              + " bytes on stream "
+              + Integer.toUnsignedString(frame.streamId)
+              + ", whose window has room for "
+              + allowed);
     }
   }
 
@@ -160,7 +166,14 @@ final class Inbound {
     long credit = stream.sendLimit - stream.sent + frame.value;
     if (credit > MAX_CREDIT) {
       throw new ProtocolViolationException(
-          "a window update of " + frame.value + " takes the credit of " + stream + " to " + credit + ", past " + MAX_CREDIT);
+          "a window update of "
+              + frame.value
+              + " takes the credit of "
+              + stream
+              + " to "
+              + credit
+              + ", past "
+              + MAX_CREDIT);
     }
     engine.outbound.setLimit(stream, stream.sendLimit + frame.value);
   }
@@ -169,8 +182,13 @@ final class Inbound {
     int unread = (int) stream.sent - frame.consumed;
     if (unread < 0) {
       throw new ProtocolViolationException(
-          "the peer claims to have read " + Integer.toUnsignedString(frame.consumed) + " bytes of " + stream
-              + ", but " + stream.sent + " were sent");
+          "the peer claims to have read "
+              + Integer.toUnsignedString(frame.consumed)
+              + " bytes of "
+              + stream
+              + ", but "
+              + stream.sent
+              + " were sent");
     }
     long consumed = stream.sent - unread;
     engine.flight.streamConsumed(stream.id, consumed, engine.now);
@@ -178,7 +196,9 @@ final class Inbound {
   }
 
   private boolean needsBuffer() {
-    return target != null && !target.is(INPUT_SHUT | RESET | FIN_RECEIVED) && target.failure == null;
+    return target != null
+        && !target.is(INPUT_SHUT | RESET | FIN_RECEIVED)
+        && target.failure == null;
   }
 
   private boolean takePayload(ByteBuffer in) {
@@ -202,7 +222,8 @@ final class Inbound {
 
   private int deliver(EngineStream stream, ByteBuffer in, int length) {
     int index = in.position();
-    int direct = stream.sink != null && stream.inbox.isEmpty() ? stream.sink.take(in, index, length) : 0;
+    int direct =
+        stream.sink != null && stream.inbox.isEmpty() ? stream.sink.take(in, index, length) : 0;
     int count = direct;
     while (count < length && engine.memory.mayBufferInput()) {
       count += stream.inbox.append(engine.memory, in, index + count, length - count);

@@ -62,7 +62,10 @@ final class KeepAlive {
   }
 
   long deadline() {
-    long verdictAt = suspectSince == Time.NEVER ? Time.after(heardAt, interval) : Time.after(suspectSince, timeout);
+    long verdictAt =
+        suspectSince == Time.NEVER
+            ? Time.after(heardAt, interval)
+            : Time.after(suspectSince, timeout);
     return Math.min(verdictAt, probeAt());
   }
 

@@ -5,7 +5,9 @@ import dev.plait.config.MemoryBudget;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The session's budget, and the pool of chunks that it pays for. It counts capacity, not payload. */
+/**
+ * The session's budget, and the pool of chunks that it pays for. It counts capacity, not payload.
+ */
 final class Memory {
   static final int MAX_CHUNK = 32 * 1024;
 
@@ -88,14 +90,18 @@ final class Memory {
    */
   boolean mayQueueOutput(long queued) {
     long limit = limit();
-    return queued == 0 || (queued < Math.min(MAX_QUEUED_TO_SEND, limit / 8) && inUse + 2L * largestChunk(limit) < limit);
+    return queued == 0
+        || (queued < Math.min(MAX_QUEUED_TO_SEND, limit / 8)
+            && inUse + 2L * largestChunk(limit) < limit);
   }
 
   private boolean below(int eighths) {
     return inUse < limit() / 8 * eighths;
   }
 
-  /** Small budgets get small chunks, so that one chunk cannot jump from a threshold past the limit. */
+  /**
+   * Small budgets get small chunks, so that one chunk cannot jump from a threshold past the limit.
+   */
   private static int largestChunk(long limit) {
     return (int) Math.min(MAX_CHUNK, Long.highestOneBit(limit / 32));
   }

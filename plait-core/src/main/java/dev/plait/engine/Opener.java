@@ -67,16 +67,20 @@ final class Opener {
       throw new StreamRefusedException("cannot open a stream: " + refusal);
     }
     if (nextId > LAST_ID) {
-      throw new StreamIdsExhaustedException("this session has used its last stream id; open a new session");
+      throw new StreamIdsExhaustedException(
+          "this session has used its last stream id; open a new session");
     }
     if (engine.streams.isFull()) {
       throw new StreamRefusedException(
-          "cannot open a stream: the session is at its limit of " + engine.config.maxStreams() + " (maxStreams)");
+          "cannot open a stream: the session is at its limit of "
+              + engine.config.maxStreams()
+              + " (maxStreams)");
     }
   }
 
   private boolean hasSlot() {
-    return slotsHeld < engine.config.maxPendingOpens() && engine.control.size() < MAX_UNSENT_CONTROL;
+    return slotsHeld < engine.config.maxPendingOpens()
+        && engine.control.size() < MAX_UNSENT_CONTROL;
   }
 
   private void start(EngineStream stream) {

@@ -31,7 +31,9 @@ final class Outbound {
   /** Streams whose source waits for credit. */
   private int starvedSources;
 
-  /** What is left of the current output buffer. Sources may bypass it, so its position cannot tell. */
+  /**
+   * What is left of the current output buffer. Sources may bypass it, so its position cannot tell.
+   */
   private int room;
 
   Outbound(Engine engine) {
@@ -63,7 +65,8 @@ final class Outbound {
         awaitingMemory.add(stream);
       }
     }
-    if (taken > 0 || (wanted > 0 && stream.credit() == 0 && !engine.waitClock.waitsForCredit(stream))) {
+    if (taken > 0
+        || (wanted > 0 && stream.credit() == 0 && !engine.waitClock.waitsForCredit(stream))) {
       schedule(stream);
     }
     return taken;
@@ -216,7 +219,8 @@ final class Outbound {
   /** The outbox's credit was spent when it was written, so only the source can be short of it. */
   private static long sendable(EngineStream stream) {
     ByteSource source = stream.source;
-    return stream.outbox.size() + (source == null ? 0 : Math.min(source.available(), stream.credit()));
+    return stream.outbox.size()
+        + (source == null ? 0 : Math.min(source.available(), stream.credit()));
   }
 
   private void putData(EngineStream stream, ByteBuffer out, int length) {

@@ -2,7 +2,9 @@ package dev.plait.engine;
 
 import dev.plait.error.StreamResetException;
 
-/** Tracks a pause in reading, and ends one that has stalled by resetting the stream that holds most. */
+/**
+ * Tracks a pause in reading, and ends one that has stalled by resetting the stream that holds most.
+ */
 final class ReadPause {
   /** Other sessions free a shared budget without telling this one. */
   private static final long SHARED_BUDGET_POLL = 20 * Time.MILLISECOND;
@@ -50,7 +52,9 @@ final class ReadPause {
   }
 
   void tick(long now) {
-    if (hidesPeer() && engine.inbound.isPausedForMemory() && now >= Time.after(progressAt, stallTimeout)) {
+    if (hidesPeer()
+        && engine.inbound.isPausedForMemory()
+        && now >= Time.after(progressAt, stallTimeout)) {
       evictUntilReadable(now - progressAt);
       progressAt = now;
     }
@@ -70,8 +74,12 @@ final class ReadPause {
       engine.streams.reset(
           stream,
           new StreamResetException(
-              stream + " was reset by this end: its " + stream.inbox.size() + " unread bytes held up the session for "
-                  + Time.describe(stallTimeout) + " (stallTimeout)",
+              stream
+                  + " was reset by this end: its "
+                  + stream.inbox.size()
+                  + " unread bytes held up the session for "
+                  + Time.describe(stallTimeout)
+                  + " (stallTimeout)",
               0));
     }
   }

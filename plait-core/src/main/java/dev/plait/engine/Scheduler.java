@@ -65,7 +65,9 @@ final class Scheduler {
     }
   }
 
-  /** Returns the stream whose turn it is, which stays first until {@link #sent} or {@link #remove}. */
+  /**
+   * Returns the stream whose turn it is, which stays first until {@link #sent} or {@link #remove}.
+   */
   @Nullable EngineStream next(boolean smallAllowed, boolean bulkAllowed) {
     while (!small.isEmpty() && small.element().unsent() > SMALL) {
       fresh.add(small.remove());

@@ -45,7 +45,8 @@ public final class SessionStats {
     resetsReceived = counters.resetsReceived;
     stalls = counters.stalls;
     roundTrip = Duration.ofNanos(flight.lastRoundTrip());
-    minRoundTrip = Duration.ofNanos(flight.minRoundTrip() == Time.NEVER ? 0 : flight.minRoundTrip());
+    minRoundTrip =
+        Duration.ofNanos(flight.minRoundTrip() == Time.NEVER ? 0 : flight.minRoundTrip());
     sendRate = flight.bytesPerSecond();
     inFlightLimit = flight.limit();
     windowGrowth = engine.credits.windowGrowth();
@@ -120,7 +121,10 @@ public final class SessionStats {
     return stalls;
   }
 
-  /** Returns the latest round trip, queues included; zero until one is measured, which smux 1 never does. */
+  /**
+   * Returns the latest round trip, queues included; zero until one is measured, which smux 1 never
+   * does.
+   */
   public Duration roundTrip() {
     return roundTrip;
   }
@@ -130,7 +134,9 @@ public final class SessionStats {
     return minRoundTrip;
   }
 
-  /** Returns the bytes a second that the link is thought to carry to the peer; zero until measured. */
+  /**
+   * Returns the bytes a second that the link is thought to carry to the peer; zero until measured.
+   */
   public long sendRate() {
     return sendRate;
   }
@@ -160,13 +166,37 @@ public final class SessionStats {
     return blockedOnLink;
   }
 
-  /** Returns the time during which unread data filled some stream's window or paused the session. */
+  /**
+   * Returns the time during which unread data filled some stream's window or paused the session.
+   */
   public Duration blockedOnReader() {
     return blockedOnReader;
   }
 
   @Override
   public String toString() {
-    return ("SessionStats[bytesSent=" + bytesSent) + (", bytesReceived=" + bytesReceived) + (", framesSent=" + framesSent) + (", framesReceived=" + framesReceived) + (", streamCount=" + streamCount) + (", closingStreams=" + closingStreams) + (", streamsOpened=" + streamsOpened) + (", streamsAccepted=" + streamsAccepted) + (", streamsRefused=" + streamsRefused) + (", streamIdsLeft=" + streamIdsLeft) + (", resetsSent=" + resetsSent) + (", resetsReceived=" + resetsReceived) + (", stalls=" + stalls) + (", roundTrip=" + roundTrip) + (", minRoundTrip=" + minRoundTrip) + (", sendRate=" + sendRate) + (", inFlightLimit=" + inFlightLimit) + (", windowGrowth=" + windowGrowth) + (", memoryHeld=" + memoryHeld) + (", blockedOnCredit=" + blockedOnCredit) + (", blockedOnLink=" + blockedOnLink) + (", blockedOnReader=" + blockedOnReader) + "]";
+    return ("SessionStats[bytesSent=" + bytesSent)
+        + (", bytesReceived=" + bytesReceived)
+        + (", framesSent=" + framesSent)
+        + (", framesReceived=" + framesReceived)
+        + (", streamCount=" + streamCount)
+        + (", closingStreams=" + closingStreams)
+        + (", streamsOpened=" + streamsOpened)
+        + (", streamsAccepted=" + streamsAccepted)
+        + (", streamsRefused=" + streamsRefused)
+        + (", streamIdsLeft=" + streamIdsLeft)
+        + (", resetsSent=" + resetsSent)
+        + (", resetsReceived=" + resetsReceived)
+        + (", stalls=" + stalls)
+        + (", roundTrip=" + roundTrip)
+        + (", minRoundTrip=" + minRoundTrip)
+        + (", sendRate=" + sendRate)
+        + (", inFlightLimit=" + inFlightLimit)
+        + (", windowGrowth=" + windowGrowth)
+        + (", memoryHeld=" + memoryHeld)
+        + (", blockedOnCredit=" + blockedOnCredit)
+        + (", blockedOnLink=" + blockedOnLink)
+        + (", blockedOnReader=" + blockedOnReader)
+        + "]";
   }
 }

@@ -17,7 +17,9 @@ final class Shutdown {
     FLUSHING,
     /** Only the go-away is left to send. */
     FAREWELL,
-    /** All is sent. Closing a socket while the peer still talks would reset it and lose the tail. */
+    /**
+     * All is sent. Closing a socket while the peer still talks would reset it and lose the tail.
+     */
     AWAITING_HANG_UP,
     TERMINATED
   }
@@ -90,8 +92,12 @@ final class Shutdown {
 
   void goAwayReceived(long code) {
     if (code != NORMAL) {
-      String meaning = code == PROTOCOL_ERROR ? ": it saw a protocol error" : code == 2 ? ": it had an internal error" : "";
-      terminate(new GoAwayException("the peer ended the session with code " + code + meaning, code));
+      String meaning =
+          code == PROTOCOL_ERROR
+              ? ": it saw a protocol error"
+              : code == 2 ? ": it had an internal error" : "";
+      terminate(
+          new GoAwayException("the peer ended the session with code " + code + meaning, code));
     } else if (!goAwayReceived) {
       goAwayReceived = true;
       engine.opener.refuse("the peer is going away");
@@ -129,20 +135,29 @@ final class Shutdown {
   void inputEnded(@Nullable IOException failure) {
     IOException reason = failure != null ? failure : writeFailure;
     if (engine.inbound.isMidFrame()) {
-      terminate(new ConnectionLostException("the connection ended in the middle of a frame" + detail(reason), reason));
+      terminate(
+          new ConnectionLostException(
+              "the connection ended in the middle of a frame" + detail(reason), reason));
     } else if (goAwayReceived) {
       terminate(new SessionClosedException("the session was closed by the peer"));
     } else if (reason != null) {
       terminate(new ConnectionLostException("the connection failed" + detail(reason), reason));
     } else {
       boolean silent = engine.counters.bytesReceived == 0;
-      terminate(new ConnectionLostException(
-          "the peer closed the connection" + (silent ? " without sending anything; do both ends use the same protocol?" : ""), null));
+      terminate(
+          new ConnectionLostException(
+              "the peer closed the connection"
+                  + (silent
+                      ? " without sending anything; do both ends use the same protocol?"
+                      : ""),
+              null));
     }
   }
 
   private static String detail(@Nullable IOException reason) {
-    return reason == null ? "" : ": " + (reason.getMessage() == null ? reason.toString() : reason.getMessage());
+    return reason == null
+        ? ""
+        : ": " + (reason.getMessage() == null ? reason.toString() : reason.getMessage());
   }
 
   /** The peer's last words may still be unread, so input gets a moment to reach its own end. */
@@ -244,8 +259,11 @@ final class Shutdown {
     if (writeFailure != null) {
       inputEnded(writeFailure);
     } else {
-      terminate(new WriteTimeoutException(
-          "the session closed with bytes unsent after " + Time.describe(closeTimeout) + " (closeTimeout)"));
+      terminate(
+          new WriteTimeoutException(
+              "the session closed with bytes unsent after "
+                  + Time.describe(closeTimeout)
+                  + " (closeTimeout)"));
     }
   }
 }

@@ -9,10 +9,15 @@ import jdk.jfr.Name;
 import jdk.jfr.StackTrace;
 import jdk.jfr.Timespan;
 
-/** Flight Recorder events. Their classes load only once a recording exists, and JFR may be absent. */
+/**
+ * Flight Recorder events. Their classes load only once a recording exists, and JFR may be absent.
+ */
 final class StreamEvents {
   private static final boolean JFR_PRESENT =
-      ModuleLayer.boot().findModule("jdk.jfr").filter(StreamEvents.class.getModule()::canRead).isPresent();
+      ModuleLayer.boot()
+          .findModule("jdk.jfr")
+          .filter(StreamEvents.class.getModule()::canRead)
+          .isPresent();
 
   private StreamEvents() {}
 

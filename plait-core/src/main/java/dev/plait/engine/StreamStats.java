@@ -68,7 +68,10 @@ public final class StreamStats {
     return bytesUnread;
   }
 
-  /** Returns how many more bytes the peer's window has room for; huge on smux 1, which has no windows. */
+  /**
+   * Returns how many more bytes the peer's window has room for; huge on smux 1, which has no
+   * windows.
+   */
   public long credit() {
     return credit;
   }
@@ -95,6 +98,18 @@ public final class StreamStats {
 
   @Override
   public String toString() {
-    return ("StreamStats[id=" + id) + (", bytesSent=" + bytesSent) + (", bytesReceived=" + bytesReceived) + (", framesSent=" + framesSent) + (", framesReceived=" + framesReceived) + (", bytesUnsent=" + bytesUnsent) + (", bytesUnread=" + bytesUnread) + (", credit=" + credit) + (", window=" + window) + (", blockedOnCredit=" + blockedOnCredit) + (", blockedOnLink=" + blockedOnLink) + (", blockedOnReader=" + blockedOnReader) + "]";
+    return ("StreamStats[id=" + id)
+        + (", bytesSent=" + bytesSent)
+        + (", bytesReceived=" + bytesReceived)
+        + (", framesSent=" + framesSent)
+        + (", framesReceived=" + framesReceived)
+        + (", bytesUnsent=" + bytesUnsent)
+        + (", bytesUnread=" + bytesUnread)
+        + (", credit=" + credit)
+        + (", window=" + window)
+        + (", blockedOnCredit=" + blockedOnCredit)
+        + (", blockedOnLink=" + blockedOnLink)
+        + (", blockedOnReader=" + blockedOnReader)
+        + "]";
   }
 }

@@ -4,11 +4,15 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Streams by id: a hash table chained through the streams themselves, so it allocates no entries. */
+/**
+ * Streams by id: a hash table chained through the streams themselves, so it allocates no entries.
+ */
 final class StreamTable {
   private static final int MIN_SLOTS = 16;
 
-  /** Odd and unknown to the peer, which chooses half of the ids and could otherwise pile them up. */
+  /**
+   * Odd and unknown to the peer, which chooses half of the ids and could otherwise pile them up.
+   */
   private final long multiplier;
 
   private @Nullable EngineStream[] slots = new EngineStream[MIN_SLOTS];
@@ -82,6 +86,8 @@ final class StreamTable {
   }
 
   private int slot(int id) {
-    return (int) (Integer.toUnsignedLong(id) * multiplier >>> Long.numberOfLeadingZeros(slots.length - 1L));
+    return (int)
+        ((Integer.toUnsignedLong(id) * multiplier)
+            >>> Long.numberOfLeadingZeros(slots.length - 1L));
   }
 }

@@ -121,13 +121,20 @@ final class Streams {
     engine.counters.resetsReceived++;
     StreamEvents.reset(stream, code, true);
     if (stream.is(EngineStream.ESTABLISHED) || code != 0) {
-      abort(stream, new StreamResetException(stream + " was reset by the peer with code " + code, code));
+      abort(
+          stream,
+          new StreamResetException(stream + " was reset by the peer with code " + code, code));
     } else {
-      abort(stream, new StreamRefusedException(stream + " was refused by the peer, which may be draining or at a limit"));
+      abort(
+          stream,
+          new StreamRefusedException(
+              stream + " was refused by the peer, which may be draining or at a limit"));
     }
   }
 
-  /** Answers data for a stream that is no longer known, so that its writer does not wait for ever. */
+  /**
+   * Answers data for a stream that is no longer known, so that its writer does not wait for ever.
+   */
   void rejectData(int id) {
     if (engine.dialect.canReset() && recentResets[recentSlot(id)] != id) {
       sendReset(id, 0);

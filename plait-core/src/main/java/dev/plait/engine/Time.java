@@ -2,7 +2,9 @@ package dev.plait.engine;
 
 import java.time.Duration;
 
-/** Times inside the engine: nanoseconds since it was made, so that they compare without wrapping. */
+/**
+ * Times inside the engine: nanoseconds since it was made, so that they compare without wrapping.
+ */
 final class Time {
   static final long NEVER = Long.MAX_VALUE;
   static final long MICROSECOND = 1_000;

@@ -73,7 +73,12 @@ final class WindowTuner {
       }
     }
     long elapsed = now - window.periodStart;
-    long needed = (long) ((double) GAIN * (consumed - window.consumedBefore) * period / Math.max(elapsed, period));
+    long needed =
+        (long)
+            ((double) GAIN
+                * (consumed - window.consumedBefore)
+                * period
+                / Math.max(elapsed, period));
     if (elapsed >= period) {
       window.periodStart = now;
       window.consumedBefore = consumed;

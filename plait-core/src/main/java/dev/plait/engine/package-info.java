@@ -1,4 +1,7 @@
-/** The multiplexer itself, with no thread, socket, lock or clock. Start at {@link dev.plait.engine.Engine}. */
+/**
+ * The multiplexer itself, with no thread, socket, lock or clock. Start at {@link
+ * dev.plait.engine.Engine}.
+ */
 @NullMarked
 package dev.plait.engine;
 

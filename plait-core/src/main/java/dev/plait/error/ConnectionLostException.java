@@ -2,7 +2,10 @@ package dev.plait.error;
 
 import org.jspecify.annotations.Nullable;
 
-/** The connection ended or failed under the session. Go peers close this way even when all is well, since they send no farewell. */
+/**
+ * The connection ended or failed under the session. Go peers close this way even when all is well,
+ * since they send no farewell.
+ */
 public final class ConnectionLostException extends SessionClosedException {
   private static final long serialVersionUID = 1L;
 

@@ -1,6 +1,5 @@
 package dev.plait.error;
 
-
 /** The peer ended the session with an error code. */
 public final class GoAwayException extends SessionClosedException {
   private static final long serialVersionUID = 1L;

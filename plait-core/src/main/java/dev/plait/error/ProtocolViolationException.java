@@ -1,6 +1,5 @@
 package dev.plait.error;
 
-
 /** The peer broke the protocol or a stated limit, so this end closed the session. */
 public final class ProtocolViolationException extends SessionClosedException {
   private static final long serialVersionUID = 1L;

@@ -3,7 +3,10 @@ package dev.plait.error;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** The session has ended, and every stream with it. This type itself means that this end closed it or that the peer did so in good order; the subclasses name failures. */
+/**
+ * The session has ended, and every stream with it. This type itself means that this end closed it
+ * or that the peer did so in good order; the subclasses name failures.
+ */
 public class SessionClosedException extends IOException {
   private static final long serialVersionUID = 1L;
 

@@ -2,7 +2,10 @@ package dev.plait.error;
 
 import java.io.IOException;
 
-/** The session has used its last stream id and can open no more. Live streams go on; open further ones on a new session. */
+/**
+ * The session has used its last stream id and can open no more. Live streams go on; open further
+ * ones on a new session.
+ */
 public final class StreamIdsExhaustedException extends IOException {
   private static final long serialVersionUID = 1L;
 

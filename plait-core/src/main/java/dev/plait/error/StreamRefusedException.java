@@ -2,7 +2,11 @@ package dev.plait.error;
 
 import java.io.IOException;
 
-/** A new stream was turned down: by this end, for its stream limit or because the session is draining, or by the peer, which reset it without acknowledging it. The session's other streams go on. */
+/**
+ * A new stream was turned down: by this end, for its stream limit or because the session is
+ * draining, or by the peer, which reset it without acknowledging it. The session's other streams go
+ * on.
+ */
 public final class StreamRefusedException extends IOException {
   private static final long serialVersionUID = 1L;
 

@@ -59,7 +59,14 @@ public final class HeaderReader {
     int version = Byte.toUnsignedInt(in.get(in.position()));
     String guess = readAny ? "the framing was lost" : guess(version, in);
     return new ProtocolViolationException(
-        "frame has version " + version + ", but " + dialect.name() + " needs " + dialect.version() + ": " + guess);
+        "frame has version "
+            + version
+            + ", but "
+            + dialect.name()
+            + " needs "
+            + dialect.version()
+            + ": "
+            + guess);
   }
 
   private static String guess(int version, ByteBuffer in) {
@@ -72,9 +79,9 @@ public final class HeaderReader {
     return switch (version) {
       case 0 -> "this looks like yamux; set both ends to the same protocol";
       case 1, 2 -> "this looks like smux " + version + "; set both ends to the same protocol";
-      case TLS_ALERT, TLS_HANDSHAKE -> "this looks like TLS; the peer encrypts and this end does not";
-      default ->
-          "SSH-".startsWith(start) ? "this looks like SSH" : "the peer is not a multiplexer";
+      case TLS_ALERT, TLS_HANDSHAKE ->
+          "this looks like TLS; the peer encrypts and this end does not";
+      default -> "SSH-".startsWith(start) ? "this looks like SSH" : "the peer is not a multiplexer";
     };
   }
 }

@@ -8,12 +8,15 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 
-/** smux 1 and 2. A header is version (1 byte), command (1), length (2), stream (4), little-endian. */
+/**
+ * smux 1 and 2. A header is version (1 byte), command (1), length (2), stream (4), little-endian.
+ */
 final class Smux implements Dialect {
   static final Smux V1 = new Smux(1);
   static final Smux V2 = new Smux(2);
 
-  private static final VarHandle INT = MethodHandles.byteBufferViewVarHandle(int[].class, LITTLE_ENDIAN);
+  private static final VarHandle INT =
+      MethodHandles.byteBufferViewVarHandle(int[].class, LITTLE_ENDIAN);
   private static final int HEADER = 8;
   private static final int UPDATE_BODY = 8;
   private static final int SYN = 0;

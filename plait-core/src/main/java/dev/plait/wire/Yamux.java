@@ -12,7 +12,8 @@ import java.nio.ByteBuffer;
 final class Yamux implements Dialect {
   static final Yamux INSTANCE = new Yamux();
 
-  private static final VarHandle INT = MethodHandles.byteBufferViewVarHandle(int[].class, BIG_ENDIAN);
+  private static final VarHandle INT =
+      MethodHandles.byteBufferViewVarHandle(int[].class, BIG_ENDIAN);
   private static final int HEADER = 12;
   private static final int DATA = 0;
   private static final int WINDOW_UPDATE = 1;

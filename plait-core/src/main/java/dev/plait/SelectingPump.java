@@ -1,0 +1,317 @@
+package dev.plait;
+
+import dev.plait.engine.Engine;
+import dev.plait.transport.Threads;
+import java.io.IOException;
+import java.nio.channels.CancelledKeyException;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Drives a socket channel with one thread, and spares callers the hand-off to it where that pays.
+ *
+ * <p><b>Writing.</b> A caller on a quiet session writes the socket itself. On a busy one the pump's
+ * thread lets everyone it woke run first, and then sends all their frames in one write.
+ *
+ * <p><b>Reading.</b> During a {@link Solo} the caller takes the pump's turns while it waits, and
+ * the pump's thread only looks in every millisecond.
+ */
+final class SelectingPump implements Pump {
+  /** A caller that keeps writing small pieces without waiting is better served by gathering. */
+  private static final int MAX_SMALL_WRITES = 3;
+
+  private static final int SMALL_WRITE = 16 * 1024;
+
+  /** This much output is worth a system call whoever makes it. */
+  private static final int FULL_WRITE = 64 * 1024;
+
+  private static final int MAX_SOLO_CHORES = 16;
+  private static final long MAX_GATHER = 500_000;
+
+  /**
+   * About what sleeping and being woken costs. With one processor, polling only delays the peer.
+   */
+  private static final long POLL =
+      Runtime.getRuntime().availableProcessors() > 1 ? Long.getLong("poll", 50_000) : 0;
+
+  private final Monitor monitor;
+  private final Engine engine;
+  private final SocketChannel channel;
+  private final Selector selector;
+  private final SelectionKey key;
+  private final SocketIo io;
+  private final Solo solo = new Solo();
+  private final Thread thread;
+  private final Chore write;
+  private final Chore wakeSelector;
+  private final Chore wakeThread;
+
+  /** Threads that were woken and have not run yet. */
+  private final AtomicInteger stillWaking = new AtomicInteger();
+
+  private volatile boolean gathering;
+
+  /** Only the soloist uses it. */
+  private boolean pollingPays = true;
+
+  // Guarded by the lock.
+  private boolean threadReads = true;
+  private boolean napping;
+  private boolean selecting;
+  private long sleptAt;
+  private long sleepNanos;
+  private int interest;
+  private boolean writeNow;
+  private int smallWrites;
+  private boolean outputShut;
+
+  SelectingPump(Monitor monitor, SocketChannel channel, SelectionKey key) {
+    this.monitor = monitor;
+    this.channel = channel;
+    this.key = key;
+    selector = key.selector();
+    engine = monitor.engine;
+    io = new SocketIo(monitor, channel);
+    thread = Threads.create("plait-io", !Boolean.getBoolean("plat"), this::run);
+    write = io::writeAndLock;
+    wakeSelector = Chore.of(selector::wakeup);
+    wakeThread = Chore.of(() -> LockSupport.unpark(thread));
+  }
+
+  @Override
+  public void start() {
+    thread.start();
+  }
+
+  @Override
+  public Thread lastThread() {
+    return thread;
+  }
+
+  @Override
+  public Chore beforeUnlock(int choresDone) {
+    if (writeNow) {
+      writeNow = false;
+      if (io.gather() > 0) {
+        return write;
+      }
+    }
+    if (!selecting && !napping) {
+      // The pump's thread is awake, and looks at everything before it sleeps.
+      return Chore.NONE;
+    }
+    if (io.needsWriter() && callerShouldWrite(choresDone)) {
+      int count = io.gather();
+      if (count > 0) {
+        smallWrites = count < SMALL_WRITE ? smallWrites + 1 : 0;
+        return write;
+      }
+    }
+    Waiter leader = solo.leader();
+    if (selecting && (io.needsWriter() || sleepIsOutdated() || (leader != null && leader.woken))) {
+      selecting = false;
+      return wakeSelector;
+    }
+    if (napping && leader == null && (io.needsWriter() || !solo.isOn() || engine.isTerminated())) {
+      napping = false;
+      return wakeThread;
+    }
+    return Chore.NONE;
+  }
+
+  private boolean callerShouldWrite(int choresDone) {
+    int allowed = solo.soloist() == Thread.currentThread() ? MAX_SOLO_CHORES : 1;
+    return choresDone < allowed
+        && (smallWrites < MAX_SMALL_WRITES || engine.bytesUnsent() >= FULL_WRITE);
+  }
+
+  private boolean sleepIsOutdated() {
+    return engine.isTerminated()
+        || engine.nanosUntilTick(sleptAt) < sleepNanos
+        || wantedInterest() != interest
+        || (engine.isPaused() && engine.wantsInput());
+  }
+
+  private int wantedInterest() {
+    return (engine.isPaused() ? 0 : SelectionKey.OP_READ)
+        | (io.isBlocked() ? SelectionKey.OP_WRITE : 0);
+  }
+
+  @Override
+  public void waking(Waiter waiter) {
+    stillWaking.incrementAndGet();
+    solo.waking(waiter);
+  }
+
+  @Override
+  public void resumed() {
+    if (stillWaking.decrementAndGet() == 0 && gathering) {
+      LockSupport.unpark(thread);
+    }
+  }
+
+  @Override
+  public void park(Waiter waiter, long nanos) {
+    if (waiter.woken
+        || solo.soloist() == null
+        || !monitor.get(() -> solo.beginLead(waiter, !threadReads))) {
+      Pump.super.park(waiter, nanos);
+      return;
+    }
+    try {
+      lead(waiter, Math.min(nanos, Solo.SHORT_WAIT));
+    } finally {
+      monitor.run(() -> solo.endLead(waiter));
+    }
+  }
+
+  /**
+   * A soloist's wait. A quick answer is caught by polling, which saves even the kernel's wake-up.
+   */
+  private void lead(Waiter waiter, long nanos) {
+    long start = System.nanoTime();
+    long waited = 0;
+    while (true) {
+      boolean more = read();
+      if (waiter.woken
+          || waited >= nanos
+          || waiter.thread.isInterrupted()
+          || solo.soloist() == null) {
+        break;
+      }
+      tickAndWrite();
+      if (!more && !waiter.woken && (waited >= POLL || !pollingPays)) {
+        select(nanos - waited);
+      }
+      waited = System.nanoTime() - start;
+    }
+    pollingPays = waited < 2 * POLL;
+  }
+
+  private void run() {
+    try {
+      monitor.failOnCrash(this::pumpUntilTerminated);
+    } finally {
+      closeChannel();
+      monitor.finished();
+    }
+  }
+
+  private void pumpUntilTerminated() {
+    while (true) {
+      monitor.lock();
+      try {
+        napping = false;
+        solo.lookIn();
+        threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
+        if (threadReads && engine.isTerminated()) {
+          io.release();
+          return;
+        }
+      } finally {
+        monitor.unlock();
+      }
+      if (threadReads) {
+        boolean more = read();
+        letWokenRun();
+        tickAndWrite();
+        if (!more) {
+          select(Long.MAX_VALUE);
+        }
+      } else {
+        tickAndWrite();
+        nap();
+      }
+    }
+  }
+
+  /** Returns whether more input may be ready. */
+  private boolean read() {
+    int count = io.read();
+    if (count > 0 && smallWrites > 0) {
+      monitor.run(() -> smallWrites = 0);
+    }
+    return count == SocketIo.MORE;
+  }
+
+  private void letWokenRun() {
+    if (stillWaking.get() < 2) {
+      return;
+    }
+    gathering = true;
+    if (stillWaking.get() > 0) {
+      LockSupport.parkNanos(this, MAX_GATHER);
+    }
+    gathering = false;
+  }
+
+  private void tickAndWrite() {
+    boolean shutOutput;
+    monitor.lock();
+    try {
+      engine.tick(System.nanoTime());
+      shutOutput = engine.isOutputFinished() && !engine.isTerminated() && !outputShut;
+      outputShut |= shutOutput;
+      writeNow = true;
+    } finally {
+      monitor.unlock();
+    }
+    if (shutOutput) {
+      try {
+        channel.shutdownOutput();
+      } catch (IOException e) {
+        monitor.run(() -> engine.outputFailed(e, System.nanoTime()));
+      }
+    }
+  }
+
+  private void nap() {
+    boolean idle = monitor.get(() -> napping = !io.needsWriter() && solo.isOn());
+    if (idle) {
+      LockSupport.parkNanos(this, Solo.SHORT_WAIT);
+    }
+  }
+
+  private void select(long maxNanos) {
+    long nanos;
+    int wanted;
+    monitor.lock();
+    try {
+      sleptAt = System.nanoTime();
+      sleepNanos = engine.nanosUntilTick(sleptAt);
+      interest = wantedInterest();
+      wanted = interest;
+      nanos = Math.min(sleepNanos, maxNanos);
+      Waiter leader = solo.leader();
+      boolean needless = leader == null ? solo.isOn() : leader.woken;
+      if (needless || nanos == 0 || io.needsWriter() || sleepIsOutdated()) {
+        return;
+      }
+      selecting = true;
+    } finally {
+      monitor.unlock();
+    }
+    try {
+      key.interestOps(wanted);
+      selector.select(ready -> {}, nanos == Long.MAX_VALUE ? 0 : nanos / 1_000_000 + 1);
+    } catch (IOException e) {
+      monitor.run(() -> engine.inputEnded(e));
+    } catch (CancelledKeyException e) {
+      monitor.run(() -> engine.inputEnded(new ClosedChannelException()));
+    } finally {
+      monitor.run(() -> selecting = false);
+    }
+  }
+
+  private void closeChannel() {
+    try (selector) {
+      channel.close();
+    } catch (IOException e) {
+      // The session has its cause already, and nothing more can be done.
+    }
+  }
+}

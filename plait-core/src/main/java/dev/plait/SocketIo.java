@@ -1,0 +1,149 @@
+package dev.plait;
+
+import dev.plait.engine.Engine;
+import dev.plait.transport.IoBuffers;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads and writes a non-blocking socket for the engine. Nothing here can block, so any thread may
+ * do it and no interrupt can close the socket. One thread reads and one writes at a time.
+ */
+final class SocketIo {
+  /** A read may have left input behind. */
+  static final int MORE = Integer.MAX_VALUE;
+
+  private final Monitor monitor;
+  private final Engine engine;
+  private final SocketChannel channel;
+
+  /** Input that the engine paused in. Belongs to the thread that may read. */
+  private @Nullable ByteBuffer unreceived;
+
+  /** Output that the socket had no room for. Guarded by the lock, as is the next. */
+  private @Nullable ByteBuffer unwritten;
+
+  /** Output that some thread is writing now. */
+  private @Nullable ByteBuffer writing;
+
+  SocketIo(Monitor monitor, SocketChannel channel) {
+    this.monitor = monitor;
+    this.channel = channel;
+    engine = monitor.engine;
+  }
+
+  /** Reads once and feeds the engine. Returns the count, or {@link #MORE}. */
+  int read() {
+    ByteBuffer buffer = unreceived;
+    boolean resuming = buffer != null;
+    IOException failure = null;
+    int count = 0;
+    if (buffer == null) {
+      buffer = IoBuffers.take();
+      try {
+        count = channel.read(buffer);
+      } catch (IOException e) {
+        failure = e;
+        count = -1;
+      }
+      if (count == 0) {
+        IoBuffers.giveBack(buffer);
+        return 0;
+      }
+      buffer.flip();
+    }
+    boolean filled = buffer.limit() == buffer.capacity();
+    monitor.lock();
+    try {
+      if (count < 0) {
+        engine.inputEnded(failure);
+      } else {
+        engine.receive(buffer, System.nanoTime());
+      }
+      if (engine.isPaused() && !engine.isTerminated()) {
+        unreceived = buffer;
+        return 0;
+      }
+      unreceived = null;
+      IoBuffers.giveBack(buffer);
+      return filled || resuming ? MORE : Math.max(count, 0);
+    } finally {
+      monitor.unlock();
+    }
+  }
+
+  /** Whether the socket is full. Needs the lock. */
+  boolean isBlocked() {
+    return unwritten != null;
+  }
+
+  /** Whether there is output that nobody is writing and the socket may take. Needs the lock. */
+  boolean needsWriter() {
+    return writing == null && unwritten == null && engine.hasOutput();
+  }
+
+  /**
+   * Gathers output, or picks up what the socket last had no room for. If there is any, the caller
+   * must {@link #writeAndLock} once it has released the lock.
+   *
+   * @return the count of bytes
+   */
+  int gather() {
+    if (writing != null || (unwritten == null && !engine.hasOutput())) {
+      return 0;
+    }
+    ByteBuffer buffer = unwritten;
+    unwritten = null;
+    if (buffer == null) {
+      buffer = IoBuffers.take();
+      engine.transmit(buffer, System.nanoTime());
+      monitor.dispatch();
+      if (!buffer.flip().hasRemaining()) {
+        IoBuffers.giveBack(buffer);
+        return 0;
+      }
+    }
+    writing = buffer;
+    return buffer.remaining();
+  }
+
+  /** Writes what was gathered, and returns holding the lock. */
+  boolean writeAndLock() {
+    ByteBuffer buffer = Objects.requireNonNull(writing);
+    int count = 0;
+    IOException failure = null;
+    try {
+      count = channel.write(buffer);
+    } catch (IOException e) {
+      failure = e;
+    }
+    monitor.lock();
+    writing = null;
+    long now = System.nanoTime();
+    engine.written(count, now);
+    if (failure != null) {
+      engine.outputFailed(failure, now);
+    }
+    if (buffer.hasRemaining() && failure == null && !engine.isTerminated()) {
+      unwritten = buffer;
+    } else {
+      IoBuffers.giveBack(buffer);
+    }
+    return true;
+  }
+
+  /** Returns the buffers. Needs the lock, and that nobody reads any more. */
+  void release() {
+    if (unwritten != null) {
+      IoBuffers.giveBack(unwritten);
+      unwritten = null;
+    }
+    if (unreceived != null) {
+      IoBuffers.giveBack(unreceived);
+      unreceived = null;
+    }
+  }
+}

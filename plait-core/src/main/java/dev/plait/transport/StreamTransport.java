@@ -1,0 +1,52 @@
+package dev.plait.transport;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+
+/** A pair of byte streams, such as a child process's standard output and input. */
+public class StreamTransport implements Transport {
+  private static final int MAX_WRITE = 128 * 1024;
+
+  private final InputStream in;
+  private final OutputStream out;
+
+  public StreamTransport(InputStream in, OutputStream out) {
+    this.in = in;
+    this.out = out;
+  }
+
+  @Override
+  @SuppressWarnings("ByteBufferBackingArray") // Offsets are applied.
+  public int read(ByteBuffer destination) throws IOException {
+    int count =
+        in.read(
+            destination.array(),
+            destination.arrayOffset() + destination.position(),
+            destination.remaining());
+    destination.position(destination.position() + Math.max(count, 0));
+    return count;
+  }
+
+  @Override
+  public void write(ByteBuffer source) throws IOException {
+    int count = Math.min(source.remaining(), MAX_WRITE);
+    out.write(source.array(), source.arrayOffset() + source.position(), count);
+    out.flush();
+    source.position(source.position() + count);
+  }
+
+  @Override
+  public boolean shutdownOutput() throws IOException {
+    out.close();
+    return true;
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (in) {
+      out.close();
+    }
+  }
+}
