@@ -1,6 +1,6 @@
 /** Plait's engine and its blocking API. */
 module dev.plait {
-  requires static transitive org.jspecify;
+  requires static org.jspecify;
   requires static jdk.jfr;
 
   exports dev.plait;

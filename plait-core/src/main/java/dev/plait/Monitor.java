@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -45,7 +44,7 @@ final class Monitor implements EngineListener {
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Pump pump;
-  private final List<Thread> toUnpark = new ArrayList<>();
+  private final List<Waiter> toUnpark = new ArrayList<>();
 
   Monitor(Engine engine, Function<Monitor, Pump> pumps) {
     this.engine = engine;
@@ -70,25 +69,25 @@ final class Monitor implements EngineListener {
 
   private Pump.Chore release(int choresDone) {
     Pump.Chore chore;
-    Thread only = null;
-    Thread[] batch = null;
+    Waiter only = null;
+    Waiter[] batch = null;
     try {
       dispatch();
       chore = pump.beforeUnlock(choresDone);
       if (toUnpark.size() == 1) {
         only = toUnpark.remove(0);
       } else if (!toUnpark.isEmpty()) {
-        batch = toUnpark.toArray(new Thread[0]);
+        batch = toUnpark.toArray(new Waiter[0]);
         toUnpark.clear();
       }
     } finally {
       lock.unlock();
     }
     if (only != null) {
-      LockSupport.unpark(only);
+      only.resume();
     } else if (batch != null) {
-      for (Thread thread : batch) {
-        LockSupport.unpark(thread);
+      for (Waiter waiter : batch) {
+        waiter.resume();
       }
     }
     return chore;
@@ -203,10 +202,12 @@ final class Monitor implements EngineListener {
   }
 
   private void wake(Waiter waiter) {
-    pump.waking(waiter);
+    if (waiter.callback == null) {
+      pump.waking(waiter);
+    }
     waiter.woken = true;
-    if (waiter.thread != Thread.currentThread()) {
-      toUnpark.add(waiter.thread);
+    if (waiter.callback != null || waiter.thread != Thread.currentThread()) {
+      toUnpark.add(waiter);
     }
   }
 

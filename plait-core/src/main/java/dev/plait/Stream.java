@@ -11,6 +11,8 @@ import java.nio.channels.ByteChannel;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -109,6 +111,33 @@ public final class Stream implements ByteChannel {
         monitor.unlock();
       }
     }
+  }
+
+  /**
+   * Returns a future that completes once a read would not block: there are bytes, the end, or a
+   * failure. It lets a server keep idle streams without a thread for each. Timeouts do not apply.
+   *
+   * @param executor runs the completion; it must not block, nor run the task on the calling thread
+   */
+  public CompletableFuture<Void> whenReadable(Executor executor) {
+    CompletableFuture<Void> readable = new CompletableFuture<>();
+    Waiter waiter =
+        new Waiter(
+            () -> {
+              try {
+                executor.execute(() -> readable.complete(null));
+              } catch (RuntimeException e) {
+                readable.completeExceptionally(e);
+              }
+            });
+    monitor.run(
+        () -> {
+          readers.add(waiter);
+          if (stream.isReadable()) {
+            wakeReaders();
+          }
+        });
+    return readable;
   }
 
   /** Returns how many bytes can be read without blocking. */

@@ -3,6 +3,7 @@ package dev.plait;
 import dev.plait.engine.ByteSink;
 import dev.plait.engine.ByteSource;
 import java.nio.ByteBuffer;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +20,9 @@ final class Waiter implements ByteSink, ByteSource {
   /** Set last by the waker, so it also publishes the buffer's new contents. */
   volatile boolean woken;
 
+  /** If set, no thread waits: waking runs this instead, off the lock. */
+  final @Nullable Runnable callback;
+
   @Nullable Waiter next;
 
   Waiter() {
@@ -27,6 +31,20 @@ final class Waiter implements ByteSink, ByteSource {
 
   Waiter(ByteBuffer buffer) {
     this.buffer = buffer;
+    callback = null;
+  }
+
+  Waiter(Runnable callback) {
+    buffer = NO_BUFFER;
+    this.callback = callback;
+  }
+
+  void resume() {
+    if (callback == null) {
+      LockSupport.unpark(thread);
+    } else {
+      callback.run();
+    }
   }
 
   @Override

@@ -3,6 +3,8 @@ package dev.plait.engine;
 /** Running totals for {@link SessionStats}. */
 final class Counters {
   long bytesReceived;
+  long payloadSent;
+  long payloadReceived;
   long framesReceived;
   long framesSent;
   long streamsOpened;

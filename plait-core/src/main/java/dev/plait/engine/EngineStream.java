@@ -138,6 +138,13 @@ public final class EngineStream {
     return 0;
   }
 
+  /**
+   * Returns whether {@link #read} has something other than "not yet": bytes, the end, or a failure.
+   */
+  public boolean isReadable() {
+    return !inbox.isEmpty() || is(INPUT_SHUT | FIN_RECEIVED) || failure != null;
+  }
+
   /** Returns how many bytes {@link #read} has ready. */
   public int available() {
     return (int) Math.min(inbox.size(), Integer.MAX_VALUE);

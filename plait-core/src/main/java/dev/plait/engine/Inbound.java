@@ -212,6 +212,7 @@ final class Inbound {
     }
     in.position(in.position() + count);
     payloadLeft -= count;
+    engine.counters.payloadReceived += count;
     if (payloadLeft == 0 && stream != null) {
       target = null;
       engine.credits.frameEnded(stream);

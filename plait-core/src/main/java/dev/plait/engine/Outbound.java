@@ -234,6 +234,7 @@ final class Outbound {
     }
     room -= length;
     stream.sent += length;
+    engine.counters.payloadSent += length;
     stream.framesSent++;
     engine.flight.sent(stream.id, stream.sent, length, engine.now);
   }

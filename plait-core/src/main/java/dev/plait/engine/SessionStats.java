@@ -6,6 +6,8 @@ import java.time.Duration;
 public final class SessionStats {
   private final long bytesSent;
   private final long bytesReceived;
+  private final long payloadSent;
+  private final long payloadReceived;
   private final long framesSent;
   private final long framesReceived;
   private final int streamCount;
@@ -33,6 +35,8 @@ public final class SessionStats {
     WaitClock.Times waits = engine.waitClock.session;
     bytesSent = engine.writes.written();
     bytesReceived = counters.bytesReceived;
+    payloadSent = counters.payloadSent;
+    payloadReceived = counters.payloadReceived;
     framesSent = counters.framesSent;
     framesReceived = counters.framesReceived;
     streamCount = engine.streams.count();
@@ -64,6 +68,16 @@ public final class SessionStats {
   /** Returns the bytes taken from the connection, frame headers included. */
   public long bytesReceived() {
     return bytesReceived;
+  }
+
+  /** Returns the streams' own bytes that have been put into frames. */
+  public long payloadSent() {
+    return payloadSent;
+  }
+
+  /** Returns the streams' own bytes that have arrived, read or not. */
+  public long payloadReceived() {
+    return payloadReceived;
   }
 
   /** Returns the frames sent. */
@@ -177,6 +191,8 @@ public final class SessionStats {
   public String toString() {
     return ("SessionStats[bytesSent=" + bytesSent)
         + (", bytesReceived=" + bytesReceived)
+        + (", payloadSent=" + payloadSent)
+        + (", payloadReceived=" + payloadReceived)
         + (", framesSent=" + framesSent)
         + (", framesReceived=" + framesReceived)
         + (", streamCount=" + streamCount)
