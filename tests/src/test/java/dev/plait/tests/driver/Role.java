@@ -1,0 +1,7 @@
+package dev.plait.tests.driver;
+
+/** Which end of the session this is, whoever dialled. */
+public enum Role {
+  CLIENT,
+  SERVER
+}
