@@ -7,4 +7,5 @@ module dev.plait {
   exports dev.plait.config;
   exports dev.plait.engine;
   exports dev.plait.error;
+  exports dev.plait.net;
 }
