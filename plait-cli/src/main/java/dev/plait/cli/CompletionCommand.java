@@ -1,0 +1,20 @@
+package dev.plait.cli;
+
+import picocli.AutoComplete;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+@Command(
+    name = "completion",
+    description = "Print a completion script for bash and zsh.",
+    footer = {"%nExample:", "  source <(plait completion)"})
+final class CompletionCommand implements Runnable {
+  @Spec CommandSpec spec;
+
+  @Override
+  public void run() {
+    CommandSpec root = spec.root();
+    spec.commandLine().getOut().println(AutoComplete.bash(root.name(), root.commandLine()));
+  }
+}

@@ -1,0 +1,20 @@
+package dev.plait.cli.bench;
+
+import dev.plait.cli.common.Choices;
+
+/** The values of {@code --api}. */
+enum Api {
+  BLOCKING;
+
+  Driver driver() {
+    return switch (this) {
+      case BLOCKING -> new BlockingDriver();
+    };
+  }
+
+  static final class Names extends Choices<Api> {
+    Names() {
+      super(Api.class);
+    }
+  }
+}

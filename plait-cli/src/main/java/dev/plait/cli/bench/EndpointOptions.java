@@ -1,0 +1,37 @@
+package dev.plait.cli.bench;
+
+import dev.plait.cli.common.Choices;
+import dev.plait.cli.common.HostPort;
+import dev.plait.cli.common.ProtocolOption;
+import dev.plait.config.Config;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The options that {@code serve} and {@code run} share. */
+final class EndpointOptions {
+  @Mixin ProtocolOption protocol;
+
+  @Option(
+      names = "--api",
+      paramLabel = "NAME",
+      converter = Api.Names.class,
+      completionCandidates = Api.Names.class,
+      description = "The API to use: ${COMPLETION-CANDIDATES}. Default: blocking.")
+  Api api = Api.BLOCKING;
+
+  Endpoint endpoint(HostPort address, UnaryOperator<Config.Builder> changes) throws IOException {
+    return new Endpoint(address.resolve(), changes.apply(protocol.config()).build());
+  }
+
+  /** Returns the arguments that set a server up to match. */
+  List<String> toArguments() {
+    return List.of("--protocol", protocol.name(), "--api", Choices.nameOf(api));
+  }
+
+  String describe() {
+    return protocol.name() + ", " + Choices.nameOf(api) + " API";
+  }
+}

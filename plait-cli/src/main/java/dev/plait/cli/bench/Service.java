@@ -1,0 +1,26 @@
+package dev.plait.cli.bench;
+
+/** The bench service on the wire. A stream's first byte is one of the three requests. */
+final class Service {
+  /** Any bytes follow, and come back. */
+  static final byte ECHO = 'e';
+
+  /** A size and that many bytes follow; the answer is the receipt. */
+  static final byte UPLOAD = 's';
+
+  /** A size follows, and that many bytes come back. */
+  static final byte DOWNLOAD = 'g';
+
+  static final byte RECEIPT = 'k';
+
+  /** A request and its big-endian size. */
+  static final int HEADER_SIZE = 1 + Long.BYTES;
+
+  /** What the scenarios echo. */
+  static final int MESSAGE_SIZE = 64;
+
+  /** The unit of bulk reads and writes. */
+  static final int BLOCK_SIZE = 64 * 1024;
+
+  private Service() {}
+}
