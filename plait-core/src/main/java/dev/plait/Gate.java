@@ -4,6 +4,8 @@ import java.io.InterruptedIOException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,6 +88,18 @@ final class Gate {
       last.next = waiter;
     }
     last = waiter;
+  }
+
+  /** Removes the blocked calls, and leaves the callbacks. */
+  List<Waiter> removeThreads() {
+    List<Waiter> blocked = new ArrayList<>();
+    for (Waiter at = first; at != null; at = at.next) {
+      if (at.callback == null) {
+        blocked.add(at);
+      }
+    }
+    blocked.forEach(this::remove);
+    return blocked;
   }
 
   @Nullable Waiter poll() {

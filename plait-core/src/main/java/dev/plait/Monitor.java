@@ -3,6 +3,7 @@ package dev.plait;
 import dev.plait.engine.Engine;
 import dev.plait.engine.EngineListener;
 import dev.plait.engine.EngineStream;
+import dev.plait.error.PlaitException;
 import dev.plait.error.SessionClosedException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -131,7 +132,7 @@ final class Monitor implements EngineListener {
     run(
         () -> {
           change.run();
-          wakeAll(gate);
+          gate.removeThreads().forEach(this::wake);
         });
   }
 
@@ -184,6 +185,9 @@ final class Monitor implements EngineListener {
     try {
       return future.join();
     } catch (CompletionException e) {
+      if (e.getCause() instanceof PlaitException failure) {
+        throw failure.copy();
+      }
       throw e.getCause() instanceof IOException failure ? failure : new IOException(e);
     }
   }
@@ -251,6 +255,11 @@ final class Monitor implements EngineListener {
       opens.remove(opener);
       wake(opener);
     }
+  }
+
+  @Override
+  public void onLog(System.Logger logger, System.Logger.Level level, String message) {
+    wake(new Waiter(() -> logger.log(level, message)));
   }
 
   @Override

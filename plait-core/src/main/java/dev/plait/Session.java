@@ -179,7 +179,7 @@ public final class Session implements Closeable {
             monitor.opens, waiter, "open (the peer is not accepting streams)", ownTimeout);
       }
       if (stream.failure().isPresent()) {
-        throw stream.failure().get();
+        throw stream.failure().get().copy();
       }
     } catch (IOException e) {
       stream.close();
@@ -213,7 +213,7 @@ public final class Session implements Closeable {
           return adopt(stream);
         }
         if (engine.closeCause().isPresent()) {
-          throw engine.closeCause().get();
+          throw engine.closeCause().get().copy();
         }
         waiter = waiter == null ? new Waiter() : waiter;
         monitor.await(monitor.accepts, waiter, "accept", ownTimeout);
@@ -328,7 +328,7 @@ public final class Session implements Closeable {
     if (wasOpen && failure.isPresent()) {
       throw interrupted
           ? new InterruptedIOException("close was interrupted with bytes unsent")
-          : failure.get();
+          : failure.get().copy();
     }
   }
 

@@ -23,6 +23,8 @@ final class SocketIo {
   /** Input that the engine paused in. Belongs to the thread that may read. */
   private @Nullable ByteBuffer unreceived;
 
+  private @Nullable IOException readFailure;
+
   /** Output that the socket had no room for. Guarded by the lock, as is the next. */
   private @Nullable ByteBuffer unwritten;
 
@@ -39,14 +41,13 @@ final class SocketIo {
   int read() {
     ByteBuffer buffer = unreceived;
     boolean resuming = buffer != null;
-    IOException failure = null;
     int count = 0;
     if (buffer == null) {
       buffer = IoBuffers.take();
       try {
         count = channel.read(buffer);
       } catch (IOException e) {
-        failure = e;
+        readFailure = readFailure == null ? e : readFailure;
         count = -1;
       }
       if (count == 0) {
@@ -59,7 +60,10 @@ final class SocketIo {
     monitor.lock();
     try {
       if (count < 0) {
-        engine.inputEnded(failure);
+        // A write in progress reports first: the peer may have hung up because it had it all.
+        if (writing == null) {
+          engine.inputEnded(readFailure);
+        }
       } else {
         engine.receive(buffer, System.nanoTime());
       }

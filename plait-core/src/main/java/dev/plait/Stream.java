@@ -2,6 +2,8 @@ package dev.plait;
 
 import dev.plait.engine.EngineStream;
 import dev.plait.engine.StreamStats;
+import dev.plait.error.PlaitException;
+import dev.plait.error.StreamClosedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -10,6 +12,8 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -40,6 +44,9 @@ public final class Stream implements ByteChannel {
 
   /** The write that is blocked partway, if there is one. */
   private @Nullable Waiter writing;
+
+  /** Flushes that may be blocked, for close to reach. */
+  private @Nullable List<CompletableFuture<Void>> flushes;
 
   private volatile boolean closed;
 
@@ -137,6 +144,13 @@ public final class Stream implements ByteChannel {
             wakeReaders();
           }
         });
+    CompletableFuture<Void> unused =
+        readable.whenComplete(
+            (ready, failure) -> {
+              if (!waiter.woken) {
+                monitor.run(() -> readers.remove(waiter));
+              }
+            });
     return readable;
   }
 
@@ -211,7 +225,13 @@ public final class Stream implements ByteChannel {
   public void flush() throws IOException {
     monitor.lock();
     try {
-      monitor.await(writers, stream.flush(), "flush", 0);
+      CompletableFuture<Void> flushed = stream.flush();
+      if (!flushed.isDone()) {
+        flushes = flushes == null ? new ArrayList<>() : flushes;
+        flushes.removeIf(CompletableFuture::isDone);
+        flushes.add(flushed);
+      }
+      monitor.await(writers, flushed, "flush", 0);
     } finally {
       monitor.unlock();
     }
@@ -285,6 +305,13 @@ public final class Stream implements ByteChannel {
 
   private void markClosed() {
     closed = true;
+    if (flushes != null) {
+      flushes.stream()
+          .filter(flush -> !flush.isDone())
+          .forEach(
+              flush -> flush.completeExceptionally(new StreamClosedException(this + " is closed")));
+      flushes = null;
+    }
     wakeReaders();
     wakeWriters();
   }
@@ -296,13 +323,13 @@ public final class Stream implements ByteChannel {
   }
 
   /** Returns why the stream failed, if it was reset or refused or its session ended. */
-  public Optional<IOException> failure() {
+  public Optional<PlaitException> failure() {
     return monitor.get(stream::failure);
   }
 
   /** Limits how long each read may block, one that is blocked now included. Zero is no limit. */
   public void setReadTimeout(Duration timeout) {
-    monitor.adjust(readers, () -> readers.setTimeout(timeout));
+    adjustReaders(() -> readers.setTimeout(timeout));
   }
 
   /**
@@ -317,7 +344,7 @@ public final class Stream implements ByteChannel {
    * Makes reads time out from {@code deadline} on, one that is blocked now included. Null lifts it.
    */
   public void setReadDeadline(@Nullable Instant deadline) {
-    monitor.adjust(readers, () -> readers.setDeadline(deadline));
+    adjustReaders(() -> readers.setDeadline(deadline));
   }
 
   /**
@@ -354,6 +381,16 @@ public final class Stream implements ByteChannel {
   @Override
   public String toString() {
     return stream.toString();
+  }
+
+  private void adjustReaders(Runnable change) {
+    monitor.adjust(
+        readers,
+        () -> {
+          change.run();
+          // A woken reader looks at its buffer without the lock.
+          stream.readInto(null);
+        });
   }
 
   void wakeReaders() {

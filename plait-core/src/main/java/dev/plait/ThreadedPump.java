@@ -19,6 +19,13 @@ final class ThreadedPump implements Pump {
   /** How long to wait for a connection that ignores being closed, before abandoning its threads. */
   private static final long ABANDON_MILLIS = 500;
 
+  private static final long LAST_WRITE_NANOS = 500_000_000;
+
+  /** Progress shows only between writes, so on a slow connection they must be small. */
+  private static final long QUICK_WRITE_NANOS = 20_000_000;
+
+  private static final int SMALLEST_BUFFER = 1024;
+
   private final Monitor monitor;
   private final Engine engine;
   private final Transport transport;
@@ -83,7 +90,18 @@ final class ThreadedPump implements Pump {
       failure = e;
     }
     IOException reason = failure;
+    awaitWriteInProgress();
     monitor.run(() -> engine.inputEnded(reason));
+  }
+
+  /** The peer may have hung up because it had it all, and the writer must get to say so. */
+  private void awaitWriteInProgress() {
+    long giveUpAt = System.nanoTime() + LAST_WRITE_NANOS;
+    while (System.nanoTime() - giveUpAt < 0
+        && writer.isAlive()
+        && !monitor.get(() -> (writerWaits && !engine.hasOutput()) || engine.isTerminated())) {
+      LockSupport.parkNanos(this, LAST_WRITE_NANOS / 500);
+    }
   }
 
   /** Returns false once the session wants no more. */
@@ -108,13 +126,19 @@ final class ThreadedPump implements Pump {
     try {
       while (awaitOutput(buffer.clear())) {
         buffer.flip();
+        long startedAt = System.nanoTime();
         while (buffer.hasRemaining()) {
           int start = buffer.position();
           transport.write(buffer);
           int count = buffer.position() - start;
           monitor.run(() -> engine.written(count, System.nanoTime()));
         }
-        buffer = grownIfFull(buffer);
+        long took = System.nanoTime() - startedAt;
+        if (took < QUICK_WRITE_NANOS) {
+          buffer = grownIfFull(buffer);
+        } else if (took > 4 * QUICK_WRITE_NANOS && buffer.capacity() > SMALLEST_BUFFER) {
+          buffer = ByteBuffer.allocate(buffer.capacity() / 2);
+        }
       }
       if (!monitor.get(engine::isTerminated) && !transport.shutdownOutput()) {
         monitor.run(engine::abort);

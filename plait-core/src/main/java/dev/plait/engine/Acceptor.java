@@ -64,7 +64,7 @@ final class Acceptor {
     }
     if (refusing || reachedLimit()) {
       engine.counters.streamsRefused++;
-      engine.streams.sendReset(id, 0);
+      engine.streams.refuse(id);
       return null;
     }
     EngineStream stream = new EngineStream(engine);

@@ -10,6 +10,7 @@ final class ControlQueue {
     OPEN,
     ACK,
     RESET,
+    ALL_CREDIT,
     PONG,
     GO_AWAY
   }
@@ -57,6 +58,7 @@ final class ControlQueue {
       case OPEN -> dialect.putOpen(out, streamId);
       case ACK -> dialect.putAck(out, streamId);
       case RESET -> dialect.putReset(out, streamId, value);
+      case ALL_CREDIT -> dialect.putCredit(out, streamId, 0, value, Integer.MAX_VALUE);
       case GO_AWAY -> dialect.putGoAway(out, value);
       case PONG -> {
         pongs--;

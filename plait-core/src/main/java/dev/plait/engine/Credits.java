@@ -8,6 +8,7 @@ import dev.plait.wire.Dialect;
 import dev.plait.wire.Dialect.FlowControl;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import org.jspecify.annotations.Nullable;
 
 /** Returns credit to the peer as the program reads, merged into one pending update a stream. */
 final class Credits {
@@ -27,6 +28,9 @@ final class Credits {
   private final CreditRoundTrip roundTrip = new CreditRoundTrip();
   private final ArrayDeque<EngineStream> owed = new ArrayDeque<>();
   private long reportedAt;
+
+  /** The last stream to be read since the last report. One report vouches for all bytes before. */
+  private @Nullable EngineStream unreported;
 
   Credits(Engine engine) {
     this.engine = engine;
@@ -61,10 +65,10 @@ final class Credits {
         queue(stream);
       }
     } else if (flowControl == FlowControl.WINDOW) {
-      if (due >= MIN_REPORT && engine.now - reportedAt >= REPORT_INTERVAL) {
-        reportedAt = engine.now;
-        queue(stream);
-      } else if (stream.consumed() == count) {
+      if (count >= MIN_REPORT || due >= 8 * MIN_REPORT) {
+        unreported = stream;
+      }
+      if (stream.consumed() == count) {
         // The first report can reach a Go opener before it has registered its stream.
         announce(stream);
       }
@@ -82,7 +86,7 @@ final class Credits {
   }
 
   private void queue(EngineStream stream) {
-    if (!stream.is(CREDIT_QUEUED) && engine.shutdown.isLive()) {
+    if (!stream.is(CREDIT_QUEUED | EngineStream.WAITING) && engine.shutdown.isLive()) {
       stream.set(CREDIT_QUEUED);
       owed.add(stream);
     }
@@ -122,6 +126,9 @@ final class Credits {
     stream.receiveLimit = limit;
     stream.framesSent++;
     reportedAt = engine.now;
+    if (stream == unreported) {
+      unreported = null;
+    }
     engine.dialect.putCredit(out, stream.id, added, consumed, (int) (limit - consumed));
   }
 
@@ -150,10 +157,16 @@ final class Credits {
   }
 
   long deadline() {
-    return tuner.deadline();
+    return Math.min(
+        tuner.deadline(), unreported == null ? Time.NEVER : reportedAt + REPORT_INTERVAL);
   }
 
   void tick(long now) {
     tuner.tick(now);
+    if (unreported != null && now >= reportedAt + REPORT_INTERVAL) {
+      queue(unreported);
+      unreported = null;
+      reportedAt = now;
+    }
   }
 }

@@ -32,4 +32,9 @@ public interface EngineListener {
 
   /** The session has ended. Keep driving the engine until {@link Engine#isTerminated}. */
   default void onClosed(SessionClosedException cause) {}
+
+  /** The engine has a line to log. Override this if logging must not happen during a dispatch. */
+  default void onLog(System.Logger logger, System.Logger.Level level, String message) {
+    logger.log(level, message);
+  }
 }

@@ -1,5 +1,6 @@
 package dev.plait.engine;
 
+import dev.plait.error.PlaitException;
 import dev.plait.error.StreamClosedException;
 import dev.plait.error.StreamResetException;
 import dev.plait.wire.Dialect;
@@ -50,6 +51,12 @@ public final class EngineStream {
   /** Bytes that it was to send were dropped. */
   static final int OUTPUT_LOST = 1 << 17;
 
+  /** It failed while still being written, so no FIN may make it look whole. */
+  static final int CUT_SHORT = 1 << 18;
+
+  /** It was closed, unused, before the peer answered its open. */
+  static final int ABANDONED = 1 << 19;
+
   private static final int MAX_WEIGHT = 256;
 
   private final Engine engine;
@@ -57,7 +64,7 @@ public final class EngineStream {
   private @Nullable Object attachment;
   int id;
   byte events;
-  @Nullable IOException failure;
+  @Nullable PlaitException failure;
   @Nullable EngineStream nextInTable;
   WaitClock.@Nullable Times waits;
 
@@ -98,7 +105,7 @@ public final class EngineStream {
   }
 
   /** Returns why the stream failed, if it was reset or refused or its session ended. */
-  public Optional<IOException> failure() {
+  public Optional<PlaitException> failure() {
     return Optional.ofNullable(failure);
   }
 
@@ -133,7 +140,7 @@ public final class EngineStream {
       return -1;
     }
     if (failure != null) {
-      throw failure;
+      throw failure.copy();
     }
     return 0;
   }
@@ -304,7 +311,7 @@ public final class EngineStream {
   }
 
   boolean owesFin() {
-    return is(OUTPUT_SHUT) && !is(FIN_SENT | RESET);
+    return is(OUTPUT_SHUT) && !is(FIN_SENT | RESET | CUT_SHORT);
   }
 
   private void checkWritable() throws IOException {
@@ -312,7 +319,7 @@ public final class EngineStream {
       throw closed("output");
     }
     if (failure != null) {
-      throw failure;
+      throw failure.copy();
     }
   }
 

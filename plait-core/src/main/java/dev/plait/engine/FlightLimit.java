@@ -51,6 +51,7 @@ final class FlightLimit {
 
   private int drainSamplesLeft;
   private long drainMinTrip;
+  private long baseAtDrain;
 
   long bytes() {
     return bytes;
@@ -90,8 +91,10 @@ final class FlightLimit {
         endRound(now);
       }
     }
-    bytes =
-        Math.max(MIN, drainSamplesLeft > 0 ? (long) (rate * base * DRAIN_GAIN) : cruisingLimit());
+    long wanted = drainSamplesLeft > 0 ? (long) (rate * base * DRAIN_GAIN) : cruisingLimit();
+    // A jump would go out as one burst, and queue up in front of the next small message.
+    long step = growing || !queueSeen ? wanted : bytes + bytes / 16 + frameSize();
+    bytes = Math.max(MIN, Math.min(wanted, step));
   }
 
   private long cruisingLimit() {
@@ -119,11 +122,16 @@ final class FlightLimit {
     if (lateRounds >= 2 && roundMaxRate < rate * 0.9) {
       rate = roundMaxRate;
       startDrain();
-    } else if (roundLoaded
-        && now - baseSeenAt > Math.max(BASE_LIFETIME, BASE_LIFETIME_ROUNDS * base)) {
+    } else if (roundLoaded && queued && baseIsInDoubt(now)) {
       startDrain();
     }
     startRound(now);
+  }
+
+  /** Our own queue hides the true base, both of an old path and of one whose base is falling. */
+  private boolean baseIsInDoubt(long now) {
+    return base < baseAtDrain * 0.85
+        || now - baseSeenAt > Math.max(BASE_LIFETIME, BASE_LIFETIME_ROUNDS * base);
   }
 
   private void startRound(long now) {
@@ -136,6 +144,7 @@ final class FlightLimit {
 
   private void startDrain() {
     drainSamplesLeft = DRAIN_SAMPLES;
+    baseAtDrain = base;
     drainMinTrip = Time.NEVER;
     lateRounds = 0;
     growing = false;
@@ -149,6 +158,7 @@ final class FlightLimit {
     drainMinTrip = Math.min(drainMinTrip, roundTrip);
     if (--drainSamplesLeft == 0) {
       base = drainMinTrip;
+      baseAtDrain = Math.max(baseAtDrain, base);
       baseSeenAt = now;
       startRound(now);
     }

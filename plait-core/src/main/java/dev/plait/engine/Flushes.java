@@ -42,14 +42,19 @@ final class Flushes {
   }
 
   CompletableFuture<Void> add(EngineStream stream) {
-    if (stream.failure != null) {
+    // A stream that had finished is not failed with its session.
+    IOException failure =
+        stream.failure != null || engine.shutdown.isLive()
+            ? stream.failure
+            : engine.shutdown.cause();
+    if (failure != null) {
       boolean allWentOut =
           !stream.is(EngineStream.OUTPUT_LOST)
               && stream.unsent() == 0
-              && !engine.writes.isPending();
+              && !engine.writes.isDataPending();
       return allWentOut
           ? CompletableFuture.completedFuture(null)
-          : CompletableFuture.failedFuture(stream.failure);
+          : CompletableFuture.failedFuture(failure);
     }
     Flush flush = new Flush(stream);
     flush.unframed.add(new Target(stream, stream.unsent()));

@@ -38,6 +38,7 @@ final class FrameTrace {
   }
 
   private void log(String direction, Frame frame) {
-    LOG.log(Level.TRACE, role + "@" + Integer.toHexString(engine.hashCode()) + direction + frame);
+    String line = role + "@" + Integer.toHexString(engine.hashCode()) + direction + frame;
+    engine.events.defer(listener -> listener.onLog(LOG, Level.TRACE, line));
   }
 }

@@ -39,7 +39,9 @@ final class Guards {
     if (engine.now >= quietUntil.getOrDefault(guard, 0L)) {
       quietUntil.put(guard, engine.now + QUIET);
       engine.events.defer(
-          unused -> LOG.log(Level.WARNING, guard.message.replace("%d", Long.toString(value))));
+          listener ->
+              listener.onLog(
+                  LOG, Level.WARNING, guard.message.replace("%d", Long.toString(value))));
     }
   }
 }

@@ -74,6 +74,10 @@ final class Inbound {
     return !headerWaits;
   }
 
+  boolean isReceiving(EngineStream stream) {
+    return target == stream;
+  }
+
   boolean isMidFrame() {
     return payloadLeft > 0 || headers.partialLength() > 0;
   }
@@ -125,7 +129,7 @@ final class Inbound {
     stream.framesReceived++;
     if (frame.has(Frame.ACK | Frame.FIN) || payloadLeft > 0) {
       stream.set(EngineStream.ESTABLISHED);
-      engine.opener.releaseSlot(stream);
+      engine.streams.answered(stream);
     }
     if (payloadLeft > 0) {
       beginPayload(stream);

@@ -3,9 +3,9 @@ package dev.plait.engine;
 import static dev.plait.engine.EngineStream.HOLDS_SLOT;
 import static dev.plait.engine.EngineStream.WAITING;
 
+import dev.plait.error.PlaitException;
 import dev.plait.error.StreamIdsExhaustedException;
 import dev.plait.error.StreamRefusedException;
-import java.io.IOException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -20,13 +20,18 @@ final class Opener {
   private static final int MAX_UNSENT_CONTROL = 4096;
 
   /** Some peers acknowledge only when they first write, which may be never. */
-  private static final long ACK_PATIENCE = 60 * Time.SECOND;
+  private static final long ACK_CHECK_PERIOD = 30 * Time.SECOND;
+
+  /** Closing an unused stream frees its slot, up to a total that a default backlog has room for. */
+  private static final int SLOTS_WITH_ABANDONED = 3;
 
   private final Engine engine;
   private final Set<EngineStream> waiting = new LinkedHashSet<>();
   private long nextId;
   private int slotsHeld;
-  private long giveUpOnAcksAt = Time.NEVER;
+  private int abandoned;
+  private long checkAcksAt = Time.NEVER;
+  private boolean ackedLately;
   private @Nullable String refusal;
 
   Opener(Engine engine, boolean client) {
@@ -48,7 +53,7 @@ final class Opener {
     return refusal != null;
   }
 
-  EngineStream open() throws IOException {
+  EngineStream open() throws PlaitException {
     checkCanOpen();
     EngineStream stream = new EngineStream(engine);
     stream.set(EngineStream.HELD);
@@ -61,7 +66,7 @@ final class Opener {
     return stream;
   }
 
-  private void checkCanOpen() throws IOException {
+  private void checkCanOpen() throws PlaitException {
     engine.shutdown.checkOpen();
     if (refusal != null) {
       throw new StreamRefusedException("cannot open a stream: " + refusal);
@@ -79,7 +84,9 @@ final class Opener {
   }
 
   private boolean hasSlot() {
-    return slotsHeld < engine.config.maxPendingOpens()
+    int slots = engine.config.maxPendingOpens();
+    return slotsHeld - abandoned < slots
+        && slotsHeld < SLOTS_WITH_ABANDONED * slots
         && engine.control.size() < MAX_UNSENT_CONTROL;
   }
 
@@ -100,7 +107,15 @@ final class Opener {
     if (stream.is(HOLDS_SLOT)) {
       stream.clear(HOLDS_SLOT);
       slotsHeld--;
-      giveUpOnAcksAt = Time.NEVER;
+      abandoned -= stream.is(EngineStream.ABANDONED) ? 1 : 0;
+      ackedLately = true;
+    }
+  }
+
+  void abandon(EngineStream stream) {
+    if (stream.is(HOLDS_SLOT)) {
+      stream.set(EngineStream.ABANDONED);
+      abandoned++;
     }
   }
 
@@ -119,7 +134,7 @@ final class Opener {
       EngineStream stream = waiting.iterator().next();
       try {
         checkCanOpen();
-      } catch (IOException e) {
+      } catch (PlaitException e) {
         turnDown(stream, e);
         continue;
       }
@@ -140,11 +155,11 @@ final class Opener {
     failWaiting(new StreamRefusedException("cannot open a stream: " + reason));
   }
 
-  void failWaiting(IOException cause) {
+  void failWaiting(PlaitException cause) {
     List.copyOf(waiting).forEach(stream -> turnDown(stream, cause));
   }
 
-  private void turnDown(EngineStream stream, IOException cause) {
+  private void turnDown(EngineStream stream, PlaitException cause) {
     cancel(stream);
     stream.set(EngineStream.RESET | EngineStream.OUTPUT_LOST);
     stream.source = null;
@@ -153,16 +168,19 @@ final class Opener {
   }
 
   long deadline() {
-    return waiting.isEmpty() ? Time.NEVER : giveUpOnAcksAt == Time.NEVER ? 0 : giveUpOnAcksAt;
+    return slotsHeld > 0 && checkAcksAt == Time.NEVER ? 0 : checkAcksAt;
   }
 
+  /** Frees every slot once a whole period has passed with no answer to any open. */
   void tick(long now) {
     if (now < deadline()) {
       return;
     }
-    if (giveUpOnAcksAt != Time.NEVER) {
-      engine.streams.snapshot().forEach(this::releaseSlot);
+    boolean starting = checkAcksAt == Time.NEVER;
+    if (!starting && !ackedLately && slotsHeld > 0) {
+      engine.streams.snapshot().forEach(engine.streams::answered);
     }
-    giveUpOnAcksAt = now + ACK_PATIENCE;
+    ackedLately = starting;
+    checkAcksAt = slotsHeld > 0 ? now + ACK_CHECK_PERIOD : Time.NEVER;
   }
 }

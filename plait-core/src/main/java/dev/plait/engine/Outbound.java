@@ -36,6 +36,8 @@ final class Outbound {
    */
   private int room;
 
+  private int capacity;
+
   Outbound(Engine engine) {
     this.engine = engine;
     maxFrame = Math.min(engine.config.maxFrameSize(), engine.dialect.maxPayload());
@@ -155,7 +157,7 @@ final class Outbound {
 
   /** Fills {@code out} and returns the count, bytes that sources sent by other means included. */
   int transmit(ByteBuffer out) {
-    int capacity = out.remaining();
+    capacity = out.remaining();
     room = capacity;
     scheduler.setQuantum(frameSize());
     while (room > Dialect.MAX_HEADER) {
@@ -166,7 +168,7 @@ final class Outbound {
         engine.pings.putNext(out);
       } else if (engine.credits.hasOutput()) {
         engine.credits.putNext(out);
-      } else if (takeTurn(out, room == capacity)) {
+      } else if (takeTurn(out)) {
         continue;
       } else {
         break;
@@ -186,7 +188,7 @@ final class Outbound {
   }
 
   /** Serves the stream whose turn it is. Returns false if nothing more can go into this buffer. */
-  private boolean takeTurn(ByteBuffer out, boolean bufferIsEmpty) {
+  private boolean takeTurn(ByteBuffer out) {
     EngineStream stream = scheduler.next(engine.flight.allowsSmall(), engine.flight.allowsBulk());
     if (stream == null) {
       return false;
@@ -197,9 +199,9 @@ final class Outbound {
       rest(stream, out);
       return true;
     }
-    int length = (int) Math.min(sendable, scheduler.allowance(stream));
+    int length = Math.min(maxFrame, scheduler.allowance(stream, sendable));
     int space = room - Dialect.MAX_HEADER;
-    if (length > space && space < MIN_SPLIT && !bufferIsEmpty) {
+    if (length > space && space < MIN_SPLIT && room < capacity) {
       return false;
     }
     length = Math.min(length, space);
@@ -233,6 +235,7 @@ final class Outbound {
       stream.source.moveTo(out, length - copied);
     }
     room -= length;
+    engine.writes.dataEndsAt(capacity - room);
     stream.sent += length;
     engine.counters.payloadSent += length;
     stream.framesSent++;
@@ -264,6 +267,7 @@ final class Outbound {
       int start = out.position();
       engine.dialect.putFin(out, stream.id);
       countFrame(out, start);
+      engine.writes.dataEndsAt(capacity - room);
       stream.set(FIN_SENT);
       stream.framesSent++;
       engine.streams.settle(stream);

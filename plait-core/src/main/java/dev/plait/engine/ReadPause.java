@@ -43,7 +43,8 @@ final class ReadPause {
 
   long deadline() {
     if (!hidesPeer()) {
-      return Time.NEVER;
+      // The caller may have found no room just before another session made some.
+      return paused ? Time.after(engine.now, poll) : Time.NEVER;
     }
     if (!engine.inbound.isPausedForMemory()) {
       return engine.acceptor.deadline();

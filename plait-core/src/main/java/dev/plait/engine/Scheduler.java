@@ -84,9 +84,11 @@ final class Scheduler {
     return lane.peek();
   }
 
-  /** The most that the stream may send in its next frame. */
-  int allowance(EngineStream stream) {
-    return Math.min(stream.deficit, quantum);
+  /** How much of {@code sendable} goes into the stream's next frame. */
+  int allowance(EngineStream stream, long sendable) {
+    // A short tail is not worth a frame and a round of its own; the next round pays for it.
+    int share = Math.min(stream.deficit, quantum);
+    return sendable <= share + SMALL ? (int) sendable : share;
   }
 
   /** Charges a frame to the stream from {@link #next}, and ends its turn if that is used up. */
@@ -118,7 +120,7 @@ final class Scheduler {
 
   private void refill(EngineStream stream) {
     stream.round = round;
-    stream.deficit = quantum * stream.weight;
+    stream.deficit = Math.max(1, Math.min(0, stream.deficit) + quantum * stream.weight);
   }
 
   List<EngineStream> snapshot() {

@@ -2,6 +2,7 @@ package dev.plait.engine;
 
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.GoAwayException;
+import dev.plait.error.PlaitException;
 import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.error.WriteTimeoutException;
@@ -54,9 +55,9 @@ final class Shutdown {
     return undelivered;
   }
 
-  void checkOpen() throws SessionClosedException {
+  void checkOpen() throws PlaitException {
     if (cause != null) {
-      throw cause;
+      throw cause.copy();
     }
   }
 
@@ -118,7 +119,6 @@ final class Shutdown {
   private void close(String reason) {
     if (phase == Phase.OPEN) {
       phase = Phase.FLUSHING;
-      deadline = Time.NEVER;
       end(new SessionClosedException(reason));
       engine.flight.disable();
     }
@@ -134,7 +134,9 @@ final class Shutdown {
 
   void inputEnded(@Nullable IOException failure) {
     IOException reason = failure != null ? failure : writeFailure;
-    if (engine.inbound.isMidFrame()) {
+    if (reason instanceof SessionClosedException diagnosed) {
+      terminate(diagnosed);
+    } else if (engine.inbound.isMidFrame()) {
       terminate(
           new ConnectionLostException(
               "the connection ended in the middle of a frame" + detail(reason), reason));
@@ -178,21 +180,24 @@ final class Shutdown {
     if (phase == Phase.TERMINATED) {
       return;
     }
-    boolean unsent = !engine.outbound.isDrained() || engine.writes.isPending();
-    if (phase == Phase.FLUSHING && unsent) {
-      undelivered = reason;
-    }
+
     stopSending(reason, Phase.TERMINATED);
     deadline = Time.NEVER;
   }
 
   private void stopSending(SessionClosedException reason, Phase next) {
+    boolean flushing = phase == Phase.FLUSHING;
+    boolean lost = engine.writes.isDataPending();
     phase = next;
     end(reason);
     for (EngineStream stream : engine.streams.snapshot()) {
+      lost |= stream.unsent() > 0 || stream.owesFin();
       engine.outbound.discard(stream);
       engine.credits.finished(stream);
       engine.streams.settle(stream);
+    }
+    if (flushing && lost) {
+      undelivered = reason;
     }
     engine.flight.disable();
     engine.outbound.clear();

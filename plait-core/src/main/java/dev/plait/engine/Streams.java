@@ -10,9 +10,10 @@ import static dev.plait.engine.EngineStream.OUTPUT_SHUT;
 import static dev.plait.engine.EngineStream.RESET;
 import static dev.plait.engine.EngineStream.WAITING;
 
+import dev.plait.error.PlaitException;
 import dev.plait.error.StreamRefusedException;
 import dev.plait.error.StreamResetException;
-import java.io.IOException;
+import dev.plait.wire.Dialect;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -93,9 +94,7 @@ final class Streams {
     stream.shutdownInput();
     stream.set(OUTPUT_SHUT);
     if (stream.sent == 0 && stream.outbox.isEmpty()) {
-      // With bytes at stake the slot is kept for the linger, or a burst of short one-way streams
-      // would overrun the peer's backlog unnoticed.
-      engine.opener.releaseSlot(stream);
+      engine.opener.abandon(stream);
     }
     if (stream.owesFin() || !stream.is(FIN_RECEIVED)) {
       // The linger starts in its turn, after its last byte and with a fresh reading of the time.
@@ -108,10 +107,15 @@ final class Streams {
   void reset(EngineStream stream, StreamResetException cause) {
     if (stream.is(WAITING)) {
       engine.opener.cancel(stream);
-    } else if (!isOverOnWire(stream) && engine.shutdown.isLive()) {
+    } else if (!isOverOnWire(stream)
+        && (engine.dialect.canReset() || !stream.is(EngineStream.CUT_SHORT))) {
+      // Where a reset looks like FIN, a closing session's own end tells the peer more.
       engine.counters.resetsSent++;
       StreamEvents.reset(stream, cause.code(), false);
       sendReset(stream.id, (int) cause.code());
+      if (!stream.is(FIN_RECEIVED)) {
+        releaseWriter(stream.id, stream.received);
+      }
     }
     stream.clear(FIN_RECEIVED);
     abort(stream, cause);
@@ -141,7 +145,19 @@ final class Streams {
     }
   }
 
-  void sendReset(int id, int code) {
+  void refuse(int id) {
+    sendReset(id, 0);
+    releaseWriter(id, 0);
+  }
+
+  /** Where a writer cannot be told to stop, it gets all the credit there is, so as not to hang. */
+  private void releaseWriter(int id, long received) {
+    if (!engine.dialect.canReset() && engine.dialect.flowControl() != Dialect.FlowControl.NONE) {
+      engine.control.add(ControlQueue.Type.ALL_CREDIT, id, (int) received);
+    }
+  }
+
+  private void sendReset(int id, int code) {
     recentResets[recentSlot(id)] = id;
     engine.control.add(ControlQueue.Type.RESET, id, code);
   }
@@ -150,7 +166,7 @@ final class Streams {
     return (id >>> 1) % RECENT_RESETS;
   }
 
-  private void abort(EngineStream stream, IOException cause) {
+  private void abort(EngineStream stream, PlaitException cause) {
     stream.set(RESET);
     // A reply that arrived whole, FIN and all, outlives the peer's reset.
     if (!stream.is(FIN_RECEIVED) || !stream.is(HELD)) {
@@ -165,16 +181,24 @@ final class Streams {
     settle(stream);
   }
 
-  void fail(EngineStream stream, IOException cause) {
+  void fail(EngineStream stream, PlaitException cause) {
     if (stream.failure == null) {
       stream.failure = cause;
+      if (!stream.is(OUTPUT_SHUT)) {
+        stream.set(EngineStream.CUT_SHORT);
+      }
       engine.events.raise(stream, Events.FAILED | Events.READABLE | Events.WRITABLE);
     }
   }
 
   /** Starts the linger of a closed stream whose last frame has gone out. */
   void linger(EngineStream stream) {
-    if (stream.is(HELD | LINGERING) || isOverOnWire(stream)) {
+    if (stream.is(HELD | LINGERING | EngineStream.SCHEDULED) || isOverOnWire(stream)) {
+      return;
+    }
+    if (stream.is(EngineStream.HOLDS_SLOT) && stream.sent > 0) {
+      // It keeps its slot until it is accepted, or a burst of one-way streams would overrun the
+      // peer's backlog with nobody left to see the refusals.
       return;
     }
     stream.set(LINGERING);
@@ -206,6 +230,14 @@ final class Streams {
         || !engine.shutdown.isLive();
   }
 
+  /** The peer has answered the stream's open, or has been waited for long enough. */
+  void answered(EngineStream stream) {
+    if (stream.is(EngineStream.HOLDS_SLOT)) {
+      engine.opener.releaseSlot(stream);
+      linger(stream);
+    }
+  }
+
   private void forget(EngineStream stream) {
     table.remove(stream);
     engine.opener.releaseSlot(stream);
@@ -218,10 +250,11 @@ final class Streams {
 
   /** Sends no reset: that would make some peers drop a reply that their program has yet to read. */
   private void expire(EngineStream stream) {
-    if (stream.received >= stream.receiveLimit) {
-      // Out of credit, the peer cannot send the data that would draw one.
+    if (stream.received >= stream.receiveLimit || engine.inbound.isReceiving(stream)) {
+      // The peer may be out of credit, and so unable to send the data that would draw one.
       rejectData(stream.id);
     }
+    releaseWriter(stream.id, stream.received);
     stream.set(RESET);
     forget(stream);
   }

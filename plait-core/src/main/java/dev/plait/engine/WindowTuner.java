@@ -29,6 +29,7 @@ final class WindowTuner {
     private int size;
     private long periodStart;
     private long consumedBefore;
+    private long readLastPeriod;
     private long usedAt;
   }
 
@@ -73,13 +74,15 @@ final class WindowTuner {
       }
     }
     long elapsed = now - window.periodStart;
-    long needed =
-        (long)
-            ((double) GAIN
-                * (consumed - window.consumedBefore)
-                * period
-                / Math.max(elapsed, period));
+    long read = consumed - window.consumedBefore;
+    // Bytes read over the last round trip, with the part before this period taken in proportion.
+    double lately =
+        elapsed >= period
+            ? (double) read * period / elapsed
+            : read + (double) window.readLastPeriod * (period - elapsed) / period;
+    long needed = (long) (GAIN * lately);
     if (elapsed >= period) {
+      window.readLastPeriod = (long) lately;
       window.periodStart = now;
       window.consumedBefore = consumed;
       if (needed < wanted / 2) {

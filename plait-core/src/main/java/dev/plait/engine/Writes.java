@@ -5,6 +5,7 @@ final class Writes {
   private final long timeout;
   private long produced;
   private long written;
+  private long dataEnd;
   private long progressAt;
   private boolean excused;
 
@@ -22,6 +23,18 @@ final class Writes {
 
   boolean isPending() {
     return written < produced;
+  }
+
+  /** Whether some stream's bytes or FIN are among those pending. */
+  boolean isDataPending() {
+    return written < dataEnd;
+  }
+
+  /**
+   * Notes that the output being gathered has a stream's bytes or FIN up to {@code offset} into it.
+   */
+  void dataEndsAt(int offset) {
+    dataEnd = produced + offset;
   }
 
   void produced(int count, long now) {

@@ -1,13 +1,12 @@
 package dev.plait.error;
 
-import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The session has ended, and every stream with it. This type itself means that this end closed it
  * or that the peer did so in good order; the subclasses name failures.
  */
-public class SessionClosedException extends IOException {
+public class SessionClosedException extends PlaitException {
   private static final long serialVersionUID = 1L;
 
   /** Makes the exception with a message that says why the session ended. */

@@ -1,9 +1,7 @@
 package dev.plait.error;
 
-import java.io.IOException;
-
 /** One stream was aborted, by either end. The session and its other streams go on. */
-public final class StreamResetException extends IOException {
+public final class StreamResetException extends PlaitException {
   private static final long serialVersionUID = 1L;
 
   /** The unsigned 32-bit code. */
