@@ -14,6 +14,11 @@
   <name>Plait for Netty</name>
   <description>Plait streams as Netty child channels.</description>
 
+  <properties>
+    <!-- Nearly every Netty call returns a future, most often the promise that it was given. -->
+    <lint.errorprone>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF</lint.errorprone>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.plait</groupId>

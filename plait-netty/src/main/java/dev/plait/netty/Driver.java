@@ -1,0 +1,186 @@
+package dev.plait.netty;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.plait.engine.Engine;
+import dev.plait.error.SessionClosedException;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
+import io.netty.util.concurrent.Ticker;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs the engine on the parent's event loop. Whatever gives the engine work calls {@link #wake},
+ * and one turn then serves them all, with one write.
+ */
+final class Driver {
+  final SessionHandler handler;
+  final Channel parent;
+  final EventLoop loop;
+  final Engine engine;
+  final Status status;
+  final ParentInput input;
+  final ParentOutput output;
+  final Children children;
+
+  private final ChannelHandlerContext ctx;
+  private final Ticker clock;
+  private final Promise<SessionClosedException> closed;
+  private final Runnable turnTask = this::turn;
+
+  /** A turn is queued or running, and will see any new work. */
+  private boolean awake;
+
+  private @Nullable Future<?> timer;
+  private long timerDueAt;
+  private boolean outputFinished;
+  private boolean terminated;
+
+  Driver(
+      SessionHandler handler,
+      ChannelHandlerContext ctx,
+      boolean client,
+      @Nullable StreamTaker taker,
+      Promise<SessionClosedException> closed) {
+    this.handler = handler;
+    this.ctx = ctx;
+    this.closed = closed;
+    parent = ctx.channel();
+    loop = parent.eventLoop();
+    clock = loop.ticker();
+    long now = clock.nanoTime();
+    engine = client ? Engine.client(handler.config(), now) : Engine.server(handler.config(), now);
+    status = new Status(engine, loop);
+    input = new ParentInput(this);
+    output = new ParentOutput(this, ctx);
+    children = new Children(this, taker);
+  }
+
+  long now() {
+    return clock.nanoTime();
+  }
+
+  void wake() {
+    if (!awake && !loop.isShutdown()) {
+      awake = true;
+      loop.execute(turnTask);
+    }
+  }
+
+  void receive(ByteBuf bytes) {
+    input.receive(bytes);
+    children.dispatch();
+    wake();
+  }
+
+  void inputEnded(@Nullable IOException failure) {
+    input.end(failure);
+    // A loop that is shutting down has dropped any turn that was scheduled.
+    awake &= !loop.isShuttingDown();
+    wake();
+  }
+
+  void close(ChannelPromise promise) {
+    boolean wasOpen = engine.closeCause().isEmpty();
+    engine.close();
+    if (!parent.isActive()) {
+      engine.abort();
+    }
+    closed.addListener(
+        done -> Futures.complete(promise, wasOpen ? engine.closeFailure().orElse(null) : null));
+    wake();
+  }
+
+  private void turn() {
+    long now = now();
+    try {
+      input.resume(now);
+      engine.tick(now);
+      children.dispatch();
+      while (output.gather(now)) {
+        children.dispatch();
+      }
+      output.send();
+      followShutdown();
+      children.dispatch();
+      input.throttle();
+    } catch (RuntimeException | Error e) {
+      // Most likely out of memory, with a frame half made: nothing more may be sent.
+      output.discard(e);
+      engine.inputEnded(Futures.asIoException(e));
+      throw e;
+    } finally {
+      status.publish();
+      rest(now);
+    }
+  }
+
+  private void rest(long now) {
+    long wait = engine.nanosUntilTick(now);
+    awake =
+        wait == 0
+            || output.hasWork()
+            || input.hasWork()
+            || children.hasWork()
+            || engine.isTerminated() != terminated;
+    if (awake && loop.isShuttingDown()) {
+      loop.execute(turnTask);
+    } else if (awake) {
+      // Unlike a plain task, this lets the loop read its sockets first.
+      loop.schedule(turnTask, 0, NANOSECONDS);
+    } else if (wait != Long.MAX_VALUE && (timer == null || now + wait - timerDueAt < 0)) {
+      cancelTimer();
+      timerDueAt = now + wait;
+      timer = loop.schedule(this::timerFired, wait, NANOSECONDS);
+    }
+  }
+
+  private void timerFired() {
+    timer = null;
+    wake();
+  }
+
+  private void cancelTimer() {
+    if (timer != null) {
+      timer.cancel(false);
+      timer = null;
+    }
+  }
+
+  private void followShutdown() {
+    if (engine.isOutputFinished() && !outputFinished) {
+      outputFinished = true;
+      status.publish();
+      children.outputFinished(engine.closeCause().orElseThrow());
+      if (!engine.isTerminated()) {
+        shutdownOutput();
+      }
+    }
+    if (engine.isTerminated() && !terminated) {
+      terminated = true;
+      cancelTimer();
+      SessionClosedException cause = engine.closeCause().orElseThrow();
+      output.discard(cause);
+      children.dispatch();
+      ctx.close().addListener(done -> closed.trySuccess(cause));
+    }
+  }
+
+  private void shutdownOutput() {
+    if (parent instanceof DuplexChannel duplex) {
+      SslHandler tls = parent.pipeline().get(SslHandler.class);
+      Future<?> notified = tls == null ? ctx.newSucceededFuture() : tls.closeOutbound();
+      notified.addListener(done -> duplex.shutdownOutput());
+    } else {
+      engine.abort();
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.plait.netty;
+
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.CodecException;
+import io.netty.util.concurrent.Promise;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** Carries results and failures between the engine's types and Netty's. */
+final class Futures {
+  private Futures() {}
+
+  static <T> void relay(CompletableFuture<T> from, Promise<T> to) {
+    to.addListener(done -> from.cancel(false));
+    from.whenComplete(
+        (value, failure) -> {
+          if (failure == null) {
+            to.trySuccess(value);
+          } else {
+            to.tryFailure(failure);
+          }
+        });
+  }
+
+  /** Succeeds if {@code failure} is null. */
+  static void complete(ChannelPromise promise, @Nullable Throwable failure) {
+    if (failure == null) {
+      promise.trySuccess();
+    } else {
+      promise.tryFailure(failure);
+    }
+  }
+
+  static IOException asIoException(Throwable failure) {
+    Throwable cause =
+        failure instanceof CodecException && failure.getCause() != null
+            ? failure.getCause()
+            : failure;
+    return cause instanceof IOException io ? io : new IOException(cause);
+  }
+}

@@ -1,0 +1,190 @@
+package dev.plait.netty;
+
+import dev.plait.engine.Engine;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gathers the engine's output into one batch at a time. The next is not asked for until the parent
+ * has written the last, so the queue stays in the engine, where streams take turns.
+ */
+final class ParentOutput implements ChannelFutureListener {
+  private static final ByteBuffer NO_ROOM = ByteBuffer.allocate(0);
+  private static final int MIN_BUFFER = 1024;
+  private static final int MIN_BATCH = 16 * 1024;
+  private static final int MAX_BATCH = 512 * 1024;
+
+  /**
+   * Nothing overtakes a batch, so batches shrink until the parent writes one in about this time.
+   */
+  private static final long BATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
+  /** Below this, a copy costs less than another piece in a gathering write. */
+  private static final int MIN_BY_REFERENCE = 8 * 1024;
+
+  private final Driver driver;
+  private final Engine engine;
+  private final ChannelHandlerContext ctx;
+  private final ArrayDeque<ByteBuf> pieces = new ArrayDeque<>();
+
+  /** The writes that end in this batch or before it, and then those that wait for the next. */
+  private final ArrayDeque<ChannelPromise> promises = new ArrayDeque<>();
+
+  private final ChannelFutureListener failureReporter = this::reportFailure;
+  private int promisesInFlight;
+
+  /** Takes headers and copied payload. Its reader index marks what is already among the pieces. */
+  private ByteBuf buffer = Unpooled.EMPTY_BUFFER;
+
+  /** The engine's view of {@link #buffer}, with the same indexes. */
+  private ByteBuffer view = NO_ROOM;
+
+  private int bufferSize = MIN_BUFFER;
+  private int batchLimit = 4 * MIN_BATCH;
+  private int batchSize;
+  private long gatheredAt;
+  private boolean inFlight;
+  private @Nullable Throwable failure;
+
+  ParentOutput(Driver driver, ChannelHandlerContext ctx) {
+    this.driver = driver;
+    this.ctx = ctx;
+    engine = driver.engine;
+  }
+
+  boolean hasWork() {
+    return isReady() && (engine.hasOutput() || !promises.isEmpty());
+  }
+
+  private boolean isReady() {
+    return !inFlight && failure == null && driver.parent.isActive();
+  }
+
+  /** Adds to the batch. Returns false once there is nothing to add or no room for it. */
+  boolean gather(long now) {
+    int room = Math.min(bufferSize, batchLimit - batchSize);
+    if (room < MIN_BUFFER || !engine.hasOutput() || !isReady()) {
+      return false;
+    }
+    if (view.capacity() - view.position() < room / 2) {
+      finishBuffer();
+      buffer = ctx.alloc().ioBuffer(room, room);
+      view = buffer.nioBuffer(0, room).slice();
+    }
+    view.limit(Math.min(view.capacity(), view.position() + room));
+    int count = engine.transmit(view, now);
+    batchSize += count;
+    gatheredAt = now;
+    if (count > bufferSize / 2) {
+      bufferSize = Math.min(4 * bufferSize, MAX_BATCH);
+    }
+    return count > 0;
+  }
+
+  /** Moves payload into the frame that the engine is making. */
+  void append(ByteBuf payload, int length) {
+    if (length >= MIN_BY_REFERENCE && payload.isDirect()) {
+      cutBuffer();
+      pieces.add(payload.readRetainedSlice(length));
+    } else {
+      int position = view.position();
+      buffer.setBytes(position, payload, payload.readerIndex(), length);
+      payload.skipBytes(length);
+      view.position(position + length);
+    }
+  }
+
+  /** Completes {@code promise} once all that was appended so far is written. */
+  void completeWhenWritten(ChannelPromise promise) {
+    if (!promise.isVoid()) {
+      promises.add(promise);
+    }
+  }
+
+  private void cutBuffer() {
+    buffer.writerIndex(view.position());
+    if (buffer.isReadable()) {
+      pieces.add(buffer.readRetainedSlice(buffer.readableBytes()));
+    }
+  }
+
+  private void finishBuffer() {
+    if (view.position() > buffer.readerIndex()) {
+      pieces.add(buffer.writerIndex(view.position()));
+    } else {
+      buffer.release();
+    }
+    buffer = Unpooled.EMPTY_BUFFER;
+    view = NO_ROOM;
+  }
+
+  void send() {
+    if (inFlight) {
+      return;
+    }
+    finishBuffer();
+    if (pieces.isEmpty()) {
+      completePromises(promises.size());
+      return;
+    }
+    inFlight = true;
+    promisesInFlight = promises.size();
+    bufferSize = Math.max(MIN_BUFFER, Math.min(4 * Integer.highestOneBit(batchSize), MAX_BATCH));
+    while (pieces.size() > 1) {
+      ctx.write(pieces.remove()).addListener(failureReporter);
+    }
+    ctx.writeAndFlush(pieces.remove()).addListener(this);
+  }
+
+  @Override
+  public void operationComplete(ChannelFuture write) {
+    if (write.isSuccess()) {
+      long now = driver.now();
+      engine.written(batchSize, now);
+      resizeBatch(now - gatheredAt);
+      batchSize = 0;
+      inFlight = false;
+      completePromises(promisesInFlight);
+    }
+    reportFailure(write);
+    driver.wake();
+  }
+
+  /** The streams' promises wait for the session's end, which knows the cause. */
+  private void reportFailure(ChannelFuture write) {
+    if (!write.isSuccess()) {
+      engine.outputFailed(Futures.asIoException(write.cause()), driver.now());
+    }
+  }
+
+  private void resizeBatch(long took) {
+    if (took > BATCH_NANOS) {
+      batchLimit = Math.max(MIN_BATCH, batchLimit / 2);
+    } else if (took < BATCH_NANOS / 4 && batchSize > batchLimit / 2) {
+      batchLimit = Math.min(MAX_BATCH, batchLimit * 2);
+    }
+  }
+
+  private void completePromises(int count) {
+    for (int i = 0; i < count && !promises.isEmpty(); i++) {
+      Futures.complete(promises.remove(), failure);
+    }
+  }
+
+  /** Sends nothing more, and fails the writes that are not known to have gone out. */
+  void discard(Throwable cause) {
+    failure = cause;
+    finishBuffer();
+    pieces.forEach(ByteBuf::release);
+    pieces.clear();
+    completePromises(promises.size());
+  }
+}

@@ -1,0 +1,77 @@
+package dev.plait.netty;
+
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelOption;
+import io.netty.util.AttributeKey;
+import io.netty.util.concurrent.Future;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Opens streams with options and attributes. Set it up on one thread; after that any thread may
+ * call {@link #open}, any number of times if the handler is sharable. No call blocks.
+ */
+public final class StreamBootstrap {
+  private final SessionHandler session;
+  private Consumer<StreamChannel> setUp = channel -> {};
+  private @Nullable ChannelHandler handler;
+
+  /** Makes a bootstrap for streams of {@code session}. */
+  public StreamBootstrap(SessionHandler session) {
+    this.session = Objects.requireNonNull(session, "session");
+  }
+
+  /**
+   * Sets an option of each stream. {@code CONNECT_TIMEOUT_MILLIS} replaces the config's open
+   * timeout. An option that streams do not have fails the open.
+   */
+  public <T> StreamBootstrap option(ChannelOption<T> option, T value) {
+    Objects.requireNonNull(option, "option");
+    Objects.requireNonNull(value, "value");
+    setUp =
+        setUp.andThen(
+            channel -> {
+              if (!channel.config().setOption(option, value)) {
+                throw new IllegalArgumentException("a stream has no option " + option);
+              }
+            });
+    return this;
+  }
+
+  /** Sets an attribute of each stream. */
+  public <T> StreamBootstrap attr(AttributeKey<T> key, T value) {
+    Objects.requireNonNull(key, "key");
+    setUp = setUp.andThen(channel -> channel.attr(key).set(value));
+    return this;
+  }
+
+  /** Sets the handler that is added to each stream, usually a {@code ChannelInitializer}. */
+  public StreamBootstrap handler(ChannelHandler handler) {
+    this.handler = Objects.requireNonNull(handler, "handler");
+    return this;
+  }
+
+  /**
+   * Opens a stream. The future completes without a round trip, unless the peer has too many earlier
+   * streams still to accept; cancel it to stop waiting. It fails with {@link
+   * io.netty.channel.ConnectTimeoutException} after the open timeout, with {@link
+   * dev.plait.error.StreamRefusedException} at the stream limit or if either end is draining, with
+   * {@link dev.plait.error.StreamIdsExhaustedException}, or with the session's close cause.
+   *
+   * @throws IllegalStateException if no handler is set
+   */
+  public Future<StreamChannel> open() {
+    ChannelHandler first = handler;
+    if (first == null) {
+      throw new IllegalStateException("the bootstrap has no handler");
+    }
+    Consumer<StreamChannel> settings = setUp;
+    return session.call(
+        (driver, opened) -> {
+          StreamChannel channel = new StreamChannel(driver);
+          settings.accept(channel);
+          channel.open(first, opened);
+        });
+  }
+}

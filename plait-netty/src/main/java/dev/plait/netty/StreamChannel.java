@@ -1,0 +1,293 @@
+package dev.plait.netty;
+
+import dev.plait.engine.StreamStats;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelId;
+import io.netty.channel.ChannelMetadata;
+import io.netty.channel.ChannelPipeline;
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.DefaultChannelPipeline;
+import io.netty.channel.DefaultChannelPromise;
+import io.netty.channel.EventLoop;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.channel.socket.DuplexChannelConfig;
+import io.netty.util.DefaultAttributeMap;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
+import java.net.SocketAddress;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * One stream of a session: a channel of {@link ByteBuf}s on its parent's event loop, with its
+ * parent's addresses. Thread-safe, and no call blocks.
+ *
+ * <p><b>Reading.</b> The peer gets credit only for bytes that were read, so turning {@code
+ * AUTO_READ} off holds back this stream's sender and no other. A handler owns the buffers it gets.
+ *
+ * <p><b>Writing.</b> The channel owns a written buffer, which must not change afterwards. The
+ * promise completes when the parent has written the bytes. Writes wait for the peer's window, and
+ * while more than the high water mark waits the channel is not writable.
+ *
+ * <p><b>Ending.</b> {@link #shutdownOutput} and {@link #close} send all that was written, flushed
+ * or not, and then the end of the stream. The peer's end closes the channel unless {@code
+ * ALLOW_HALF_CLOSURE} is set; then it closes once both directions are shut down.
+ *
+ * <p><b>Failing.</b> A reset or the session's end is a {@link StreamFailedEvent} at once, and
+ * {@code exceptionCaught} after the last readable byte; then the channel closes. An exception that
+ * no handler takes resets the stream. A handler that takes one should call {@link #reset} too,
+ * since {@code close} tells the peer that the stream is complete.
+ */
+public final class StreamChannel extends DefaultAttributeMap implements DuplexChannel {
+  private static final ChannelMetadata METADATA = new ChannelMetadata(false, 16);
+  private static final AtomicLong NUMBERS = new AtomicLong();
+  private static final int MAX_WEIGHT = 256;
+
+  final Lifecycle lifecycle;
+  final ChannelPromise closed;
+  private final long number = NUMBERS.incrementAndGet();
+  private final StreamOptions options;
+  private final StreamUnsafe unsafe;
+  private final ChannelPipeline pipeline;
+
+  StreamChannel(Driver driver) {
+    lifecycle = new Lifecycle(this, driver);
+    options = new StreamOptions(lifecycle);
+    unsafe = new StreamUnsafe(lifecycle);
+    pipeline = new Pipeline();
+    closed = new DefaultChannelPromise(this, driver.loop);
+    closed.setUncancellable();
+  }
+
+  /** Registers and connects it, on the event loop. */
+  void open(ChannelHandler handler, Promise<StreamChannel> opened) {
+    if (opened.isCancelled()) {
+      return;
+    }
+    lifecycle.start(handler);
+    ChannelPromise connected = newPromise();
+    connected.addListener(
+        done -> {
+          if (!done.isSuccess()) {
+            opened.tryFailure(done.cause());
+          } else if (!opened.trySuccess(this)) {
+            lifecycle.reset(0);
+          }
+        });
+    lifecycle.connect(connected);
+    if (!connected.isDone()) {
+      opened.addListener(done -> connected.cancel(false));
+    }
+  }
+
+  /** Returns the session that it belongs to. */
+  public SessionHandler session() {
+    return lifecycle.driver.handler;
+  }
+
+  /** Returns the stream's id on the wire, from 1 to 2<sup>32</sup> - 1, or 0 until it is open. */
+  public long streamId() {
+    return lifecycle.streamId();
+  }
+
+  /** Returns the weight; see {@link #setWeight}. */
+  public int weight() {
+    return lifecycle.weight();
+  }
+
+  /**
+   * Sets this stream's share of the link while several have a backlog. The default is 1.
+   *
+   * @throws IllegalArgumentException unless it is from 1 to 256
+   */
+  public void setWeight(int weight) {
+    if (weight < 1 || weight > MAX_WEIGHT) {
+      throw new IllegalArgumentException(
+          "weight must be from 1 to " + MAX_WEIGHT + ", not " + weight);
+    }
+    lifecycle.setWeight(weight);
+  }
+
+  /**
+   * Aborts both directions at once, fails the writes that wait, and closes the channel. smux has no
+   * reset: its peer sees an ordinary end of stream.
+   *
+   * @param code the reason, from 0 to 2<sup>32</sup> - 1, which Plait and go-yamux pass on
+   * @return the same as {@link #closeFuture}
+   * @throws IllegalArgumentException if the code is out of range
+   */
+  public ChannelFuture reset(long code) {
+    if (code >>> 32 != 0) {
+      throw new IllegalArgumentException("a reset code must be from 0 to 4294967295, not " + code);
+    }
+    lifecycle.onLoop(() -> lifecycle.reset(code));
+    return closed;
+  }
+
+  /** Takes a snapshot of its counters. The future fails if the stream was never opened. */
+  public Future<StreamStats> stats() {
+    return session().inspect(driver -> lifecycle.stats());
+  }
+
+  @Override
+  public ChannelFuture shutdownOutput() {
+    return shutdownOutput(newPromise());
+  }
+
+  @Override
+  public ChannelFuture shutdownOutput(ChannelPromise promise) {
+    return lifecycle.onLoop(promise, () -> lifecycle.shutdownOutput(promise));
+  }
+
+  @Override
+  public ChannelFuture shutdownInput() {
+    return shutdownInput(newPromise());
+  }
+
+  @Override
+  public ChannelFuture shutdownInput(ChannelPromise promise) {
+    return lifecycle.onLoop(promise, () -> lifecycle.shutdownInput(promise));
+  }
+
+  @Override
+  public ChannelFuture shutdown() {
+    return shutdown(newPromise());
+  }
+
+  @Override
+  public ChannelFuture shutdown(ChannelPromise promise) {
+    shutdownOutput(promise);
+    shutdownInput(unsafe.voidPromise());
+    return promise;
+  }
+
+  @Override
+  public boolean isInputShutdown() {
+    return lifecycle.reader.isShutdown();
+  }
+
+  @Override
+  public boolean isOutputShutdown() {
+    return lifecycle.writer.isShutdown() || !isOpen();
+  }
+
+  @Override
+  public boolean isShutdown() {
+    return isInputShutdown() && isOutputShutdown();
+  }
+
+  @Override
+  public boolean isWritable() {
+    return lifecycle.writer.isWritable();
+  }
+
+  @Override
+  public long bytesBeforeUnwritable() {
+    long room = options.getWriteBufferHighWaterMark() - lifecycle.writer.pending() + 1;
+    return isWritable() ? Math.max(0, room) : 0;
+  }
+
+  @Override
+  public long bytesBeforeWritable() {
+    long excess = lifecycle.writer.pending() - options.getWriteBufferLowWaterMark() + 1;
+    return isWritable() ? 0 : Math.max(0, excess);
+  }
+
+  @Override
+  public boolean isOpen() {
+    return lifecycle.isOpen();
+  }
+
+  @Override
+  public boolean isRegistered() {
+    return lifecycle.isRegistered();
+  }
+
+  @Override
+  public boolean isActive() {
+    return lifecycle.isActive();
+  }
+
+  @Override
+  public ChannelId id() {
+    return new StreamChannelId(parent().id(), number);
+  }
+
+  @Override
+  public EventLoop eventLoop() {
+    return lifecycle.driver.loop;
+  }
+
+  @Override
+  public Channel parent() {
+    return lifecycle.driver.parent;
+  }
+
+  @Override
+  public DuplexChannelConfig config() {
+    return options;
+  }
+
+  @Override
+  public ChannelMetadata metadata() {
+    return METADATA;
+  }
+
+  @Override
+  public SocketAddress localAddress() {
+    return parent().localAddress();
+  }
+
+  @Override
+  public SocketAddress remoteAddress() {
+    return parent().remoteAddress();
+  }
+
+  @Override
+  public ChannelFuture closeFuture() {
+    return closed;
+  }
+
+  @Override
+  public Unsafe unsafe() {
+    return unsafe;
+  }
+
+  @Override
+  public ChannelPipeline pipeline() {
+    return pipeline;
+  }
+
+  @Override
+  public int compareTo(Channel other) {
+    return id().compareTo(other.id());
+  }
+
+  @Override
+  public String toString() {
+    return "stream " + streamId() + " of " + parent();
+  }
+
+  private final class Pipeline extends DefaultChannelPipeline {
+    Pipeline() {
+      super(StreamChannel.this);
+    }
+
+    @Override
+    protected void incrementPendingOutboundBytes(long size) {
+      lifecycle.writer.addPending(size);
+    }
+
+    @Override
+    protected void decrementPendingOutboundBytes(long size) {
+      lifecycle.writer.addPending(-size);
+    }
+
+    @Override
+    protected void onUnhandledInboundException(Throwable cause) {
+      lifecycle.handlerThrew(cause);
+    }
+  }
+}

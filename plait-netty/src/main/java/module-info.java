@@ -1,0 +1,12 @@
+/** Plait streams as Netty child channels. */
+module dev.plait.netty {
+  requires static org.jspecify;
+  requires transitive dev.plait;
+  requires transitive io.netty.buffer;
+  requires transitive io.netty.common;
+  requires transitive io.netty.transport;
+  requires io.netty.codec;
+  requires io.netty.handler;
+
+  exports dev.plait.netty;
+}
