@@ -129,7 +129,8 @@ def others() -> Iterator[Contestant]:
     tuned = HTTP2.with_flags(*LARGE_WINDOW)
     yield alone("http2-tuned", "Netty HTTP/2, tuned", Kind.OTHER, tuned, few, frozenset({"bulk1"}))
     tcp = GO.with_flags("--protocol", "tcp")
-    yield alone("tcp", "plain TCP", Kind.OTHER, tcp, EVERYTHING - {"idle"}, BULK | {"rpc1", "rpc100", "far"})
+    # Its idle cost is in the kernel, and the relay would give each of its connections a slow link of its own.
+    yield alone("tcp", "plain TCP", Kind.OTHER, tcp, EVERYTHING - {"idle", "slow"}, BULK | {"rpc1", "rpc100", "far"})
 
 
 CONTESTANTS = {each.name: each for each in (*plaits(), *plaits_to_go(), *peers(), *others())}

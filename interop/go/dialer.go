@@ -8,9 +8,10 @@ import (
 // A dialer keeps the sockets of one bench scenario. As an opener it is the plain TCP baseline,
 // with a connection for each stream.
 type dialer struct {
-	endpoint *endpoint
-	mutex    sync.Mutex
-	sockets  map[*net.TCPConn]struct{} // nil once closed
+	endpoint      *endpoint
+	mutex         sync.Mutex
+	sockets       map[*net.TCPConn]struct{} // nil once closed
+	ackedByClosed int64
 }
 
 func newDialer(e *endpoint) *dialer {
@@ -55,13 +56,13 @@ func (d *dialer) open() (stream, error) {
 	return &tcpStream{conn, socket, d}, err
 }
 
-// unsent counts the bytes that the sockets have taken and not yet delivered.
-func (d *dialer) unsent() int64 {
+// acked counts the bytes that the server has received on all sockets, past and present.
+func (d *dialer) acked() int64 {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	var total int64
+	total := d.ackedByClosed
 	for socket := range d.sockets {
-		total += sendQueueLength(socket)
+		total += bytesAcked(socket)
 	}
 	return total
 }
@@ -85,6 +86,7 @@ type tcpStream struct {
 func (s *tcpStream) Close() error {
 	s.dialer.mutex.Lock()
 	delete(s.dialer.sockets, s.socket)
+	s.dialer.ackedByClosed += bytesAcked(s.socket)
 	s.dialer.mutex.Unlock()
 	return s.Conn.Close()
 }

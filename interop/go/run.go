@@ -127,7 +127,7 @@ func runScenario(e *endpoint, sc scenario) (result, error) {
 		return result{}, err
 	}
 	m.reset()
-	start, unsentBefore := time.Now(), d.unsent()
+	start, ackedBefore := time.Now(), d.acked()
 	err = wait(length)
 	for err == nil && sc.callers > 0 && m.operations.Load() == 0 {
 		if time.Since(start) > length+longestCall {
@@ -135,8 +135,11 @@ func runScenario(e *endpoint, sc scenario) (result, error) {
 		}
 		err = wait(10 * time.Millisecond)
 	}
-	// A socket can hold seconds of a slow link's traffic, so only what has left it counts.
-	delivered := m.bytes.Load() + unsentBefore - d.unsent()
+	delivered := m.bytes.Load()
+	if canCountAcked {
+		// The library and the socket can hold seconds of a slow link's traffic that writes took.
+		delivered = d.acked() - ackedBefore - m.operations.Load()*messageSize
+	}
 	return summarize(sc, m, delivered, time.Since(start)), err
 }
 

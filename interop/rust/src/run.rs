@@ -4,7 +4,7 @@ use crate::{
     Result,
     meter::Meter,
     options::Options,
-    scenarios::{self, SCENARIOS, Scenario},
+    scenarios::{self, MESSAGE_SIZE, SCENARIOS, Scenario},
     session::{LISTENING_PREFIX, Session},
     system,
 };
@@ -104,7 +104,7 @@ async fn run(scenario: Scenario, address: &str, options: &Options) -> Result<Out
     let length = Duration::try_from_secs_f64(options.seconds)?;
     wait(&mut workers, length / 2).await?;
     meter.reset();
-    let (start, unsent_before) = (Instant::now(), system::unsent(&socket));
+    let (start, acked_before) = (Instant::now(), system::bytes_acked(&socket));
     wait(&mut workers, length).await?;
     while scenario.callers > 0 && meter.operations.load(Relaxed) == 0 {
         if start.elapsed() > length + LONGEST_CALL {
@@ -112,9 +112,13 @@ async fn run(scenario: Scenario, address: &str, options: &Options) -> Result<Out
         }
         wait(&mut workers, Duration::from_millis(10)).await?;
     }
-    // A socket can hold seconds of a slow link's traffic, so only what has left it counts.
-    let delivered = meter.bytes.load(Relaxed) as f64 + unsent_before - system::unsent(&socket);
-    Ok(summarize(scenario, &meter, delivered, start.elapsed()))
+    // The library and the socket can hold seconds of a slow link's traffic that writes took.
+    let calls = meter.operations.load(Relaxed) * MESSAGE_SIZE as u64;
+    let delivered = match acked_before.zip(system::bytes_acked(&socket)) {
+        Some((before, after)) => (after - before).saturating_sub(calls),
+        None => meter.bytes.load(Relaxed),
+    };
+    Ok(summarize(scenario, &meter, delivered as f64, start.elapsed()))
 }
 
 fn start_workers(scenario: Scenario, session: &Session, meter: &Arc<Meter>) -> JoinSet<Result<()>> {

@@ -14,7 +14,7 @@ use std::{
 };
 use yamux::Stream;
 
-const MESSAGE_SIZE: usize = 64;
+pub const MESSAGE_SIZE: usize = 64;
 const IDLE_STREAMS: usize = 20_000;
 
 /// How many workers of each kind run side by side.

@@ -2,19 +2,28 @@
 
 use std::net::TcpStream;
 
-/// Bytes that the socket has taken and not yet delivered.
+/// Bytes that the other end has received.
 #[cfg(target_os = "linux")]
-pub fn unsent(socket: &TcpStream) -> f64 {
+pub fn bytes_acked(socket: &TcpStream) -> Option<u64> {
     use std::os::fd::AsRawFd;
-    let mut length: libc::c_int = 0;
-    // SAFETY: the descriptor is open, and this request writes one int.
-    unsafe { libc::ioctl(socket.as_raw_fd(), libc::TIOCOUTQ, &mut length) };
-    length.into()
+    // SAFETY: all zeros is a valid tcp_info, and the call writes at most `size` bytes of it.
+    unsafe {
+        let mut info: libc::tcp_info = std::mem::zeroed();
+        let mut size = size_of_val(&info) as libc::socklen_t;
+        let status = libc::getsockopt(
+            socket.as_raw_fd(),
+            libc::IPPROTO_TCP,
+            libc::TCP_INFO,
+            (&raw mut info).cast(),
+            &mut size,
+        );
+        (status == 0).then_some(info.tcpi_bytes_acked)
+    }
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn unsent(_: &TcpStream) -> f64 {
-    0.0
+pub fn bytes_acked(_: &TcpStream) -> Option<u64> {
+    None
 }
 
 /// Bytes of heap in use. A counting allocator would work anywhere, but slow the other scenarios.
