@@ -1,0 +1,4 @@
+module consumer {
+  requires dev.plait;
+  requires dev.plait.testkit;
+}
