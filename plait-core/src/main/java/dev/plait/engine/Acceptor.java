@@ -103,10 +103,8 @@ final class Acceptor {
     oldest.remove();
     holdBackUntil = Time.NEVER;
     stream.set(EngineStream.HELD);
-    if (stream.failure == null) {
-      if (engine.dialect.acknowledges()) {
-        engine.control.add(ControlQueue.Type.ACK, stream.id, 0);
-      }
+    if (engine.dialect.acknowledges() && engine.shutdown.isLive()) { engine.control.add(ControlQueue.Type.ACK, stream.id, 0); }
+if (stream.failure == null) {
       engine.credits.announce(stream);
     } else {
       engine.events.raise(stream, Events.FAILED | Events.READABLE);

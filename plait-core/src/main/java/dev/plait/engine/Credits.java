@@ -61,7 +61,7 @@ final class Credits {
     long due = stream.consumed() + window - stream.receiveLimit;
     if (due >= batch(window)) {
       if (stream.consumed() + affordable(stream, window) - stream.receiveLimit
-          >= batch(LEAN_WINDOW)) {
+          >= batch(Math.min(window, LEAN_WINDOW))) {
         queue(stream);
       }
     } else if (flowControl == FlowControl.WINDOW) {
@@ -82,7 +82,7 @@ final class Credits {
   private int affordable(EngineStream stream, int window) {
     return engine.memory.mayGrantFully() || stream.is(EngineStream.INPUT_SHUT)
         ? window
-        : LEAN_WINDOW;
+        : Math.min(window, LEAN_WINDOW);
   }
 
   private void queue(EngineStream stream) {
@@ -105,13 +105,14 @@ final class Credits {
     }
     long consumed = stream.consumed();
     if (consumed > 0 && !stream.is(EngineStream.INPUT_SHUT)) {
-      long pool = engine.memory.mayGrowWindows() ? engine.memory.limit() / 2 : 0;
+
       stream.window =
           tuner.tune(
               stream.window,
               consumed,
               roundTrip.estimate(engine.flight.minRoundTrip()),
-              pool,
+              engine.memory.limit(),
+              engine.memory.mayGrowWindows(),
               engine.now);
     }
     long limit = Math.max(stream.receiveLimit, consumed + affordable(stream, window(stream)));

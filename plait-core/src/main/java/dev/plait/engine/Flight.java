@@ -2,6 +2,7 @@ package dev.plait.engine;
 
 import dev.plait.wire.Dialect;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 
 /**
@@ -122,7 +123,7 @@ final class Flight {
         && !byPing
         && sent - marked >= Math.max(MIN_SPACING, limit.bytes() / (MAX_FRAME_MARKS / 2))) {
       if (marksInUse == MAX_FRAME_MARKS) {
-        dropMarks(1);
+        thinMarks();
       }
       mark(streamId, now).streamOffset = streamOffset;
     }
@@ -215,9 +216,17 @@ final class Flight {
 
   private void dropMarks(int count) {
     for (int i = count; i < marksInUse; i++) {
-      marks.set(i - count, marks.set(i, marks.get(i - count)));
+      Collections.swap(marks, i - count, i);
     }
     marksInUse -= count;
+  }
+
+  /** Keeps every other mark: the peer's next report may be for an old one as well as a new one. */
+  private void thinMarks() {
+    marksInUse /= 2;
+    for (int i = 0; i < marksInUse; i++) {
+      Collections.swap(marks, i, 2 * i + 1);
+    }
   }
 
   private void moveCeiling() {

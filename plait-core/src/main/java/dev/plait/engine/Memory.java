@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * The session's budget, and the pool of chunks that it pays for. It counts capacity, not payload.
  */
 final class Memory {
-  static final int MAX_CHUNK = 32 * 1024;
+  static final int MAX_CHUNK = 16 * 1024;
 
   /** Eighths of the limit at which each defence starts. */
   private static final int STOP_GROWING = 4;
@@ -19,7 +19,7 @@ final class Memory {
   private static final int PAUSE_READING = 7;
 
   private static final int MIN_CHUNK_SHIFT = 6;
-  private static final int SIZES = 10;
+  private static final int SIZES = 9;
   private static final int CHUNK_OVERHEAD = 48;
   private static final long MAX_SPARE = 8 * 1024 * 1024;
   private static final long MAX_QUEUED_TO_SEND = 4 * 1024 * 1024;

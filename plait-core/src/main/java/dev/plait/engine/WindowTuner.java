@@ -7,13 +7,17 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sizes receive windows at three times what the program reads in one round trip. A window that is
- * the bottleneck therefore triples each round trip, and a slow reader's never grows.
+ * the bottleneck therefore multiplies each round trip, and a slow reader's never grows.
  *
- * <p>Growth comes out of a pool that growing streams share equally. It returns when a stream slows,
- * idles or ends; credit already granted cannot be taken back, but it is not renewed.
+ * <p>Busy streams' windows stay within the memory limit together, so that reading need not pause: a
+ * pause also holds up the credit that a program may need before it reads again. A quarter of the
+ * limit pays for windows up to their initial size and a half for growth, each shared equally. A
+ * share returns when its stream slows, idles or ends. Credit already granted cannot be taken back,
+ * but it is not renewed.
  */
 final class WindowTuner {
   private static final int GAIN = 3;
+  private static final int SMALLEST = 4 * 1024;
 
   /** Below this, scheduling delays matter more than the path does. */
   private static final long MIN_ROUND_TRIP = Time.MILLISECOND;
@@ -26,17 +30,35 @@ final class WindowTuner {
 
   /** One stream's state, made when it first earns an update. */
   static final class Window {
-    private int size;
+    /** Its share of the first pool; 0 while it is idle. */
+    private int base;
+
+    private int growth;
+    private boolean wantsGrowth;
     private long periodStart;
     private long consumedBefore;
     private long readLastPeriod;
     private long usedAt;
   }
 
+  /** An amount that its claimants share equally. */
+  private static final class Pool {
+    int claimants;
+    long taken;
+
+    int retake(int held, long wanted, long size, int least) {
+      long share = Math.min(size / Math.max(1, claimants), size - (taken - held));
+      int granted = (int) Math.max(least, Math.min(wanted, share));
+      taken += granted - held;
+      return granted;
+    }
+  }
+
   private final int initial;
   private final int max;
-  private final Set<Window> growing = new LinkedHashSet<>();
-  private long growth;
+  private final Set<Window> busy = new LinkedHashSet<>();
+  private final Pool bases = new Pool();
+  private final Pool growths = new Pool();
   private long idleAfter = MIN_IDLE;
   private long sweepAt = Time.NEVER;
   private int recentSize;
@@ -48,29 +70,30 @@ final class WindowTuner {
   }
 
   int size(@Nullable Window window) {
-    return window == null ? initial : window.size;
+    return window == null || window.base == 0 ? initial : window.base + window.growth;
   }
 
-  /** How far all windows together exceed their initial size. */
+  /** How far all windows together have grown. */
   long growth() {
-    return growth;
+    return growths.taken;
   }
 
-  /**
-   * Resizes a stream's window, given how much it has read in all.
-   *
-   * @param pool how much growth all streams may have together
-   */
-  Window tune(@Nullable Window existing, long consumed, long roundTrip, long pool, long now) {
+  /** Resizes a stream's window, given how much it has read in all. */
+  Window tune(
+      @Nullable Window existing,
+      long consumed,
+      long roundTrip,
+      long memoryLimit,
+      boolean mayGrow,
+      long now) {
     long period = Math.max(roundTrip, MIN_ROUND_TRIP);
     Window window = existing;
-    long wanted = size(existing);
+    long wanted = window == null || window.growth == 0 ? 0 : size(window);
     if (window == null) {
       window = new Window();
-      window.size = initial;
       window.periodStart = now;
       if (period >= FAR && now - recentAt < MEMORY_SPAN) {
-        wanted = Math.max(wanted, recentSize);
+        wanted = recentSize;
       }
     }
     long elapsed = now - window.periodStart;
@@ -88,32 +111,41 @@ final class WindowTuner {
       if (needed < wanted / 2) {
         wanted -= wanted / 8;
       }
-      recentSize = window.size;
+      recentSize = window.growth == 0 ? 0 : size(window);
       recentAt = now;
     }
     window.usedAt = now;
     idleAfter = Math.max(MIN_IDLE, 4 * period);
-    resize(window, Math.min(max, Math.max(wanted, needed)), pool, now);
+    sweepAt = Math.min(sweepAt, now + idleAfter);
+    resize(window, Math.min(max, Math.max(wanted, needed)), memoryLimit, mayGrow);
     return window;
   }
 
-  private void resize(Window window, long wanted, long pool, long now) {
-    if (wanted <= initial) {
-      release(window);
-      return;
+  private void resize(Window window, long wanted, long memoryLimit, boolean mayGrow) {
+    if (window.base == 0) {
+      busy.add(window);
+      bases.claimants++;
     }
-    growing.add(window);
-    sweepAt = Math.min(sweepAt, now + idleAfter);
-    long others = growth - (window.size - initial);
-    long share = Math.max(0, Math.min(pool / growing.size(), pool - others));
-    window.size = (int) Math.min(wanted, initial + share);
-    growth = others + (window.size - initial);
+    window.base = bases.retake(window.base, initial, memoryLimit / 4, SMALLEST);
+    setWantsGrowth(window, wanted > window.base);
+    window.growth =
+        growths.retake(window.growth, wanted - window.base, mayGrow ? memoryLimit / 2 : 0, 0);
+  }
+
+  private void setWantsGrowth(Window window, boolean wants) {
+    if (window.wantsGrowth != wants) {
+      window.wantsGrowth = wants;
+      growths.claimants += wants ? 1 : -1;
+    }
   }
 
   void release(Window window) {
-    growth -= window.size - initial;
-    window.size = initial;
-    growing.remove(window);
+    if (busy.remove(window)) {
+      bases.claimants--;
+      setWantsGrowth(window, false);
+      window.base = bases.retake(window.base, 0, 0, 0);
+      window.growth = growths.retake(window.growth, 0, 0, 0);
+    }
   }
 
   long deadline() {
@@ -124,11 +156,11 @@ final class WindowTuner {
     if (now < sweepAt) {
       return;
     }
-    for (Window window : List.copyOf(growing)) {
+    for (Window window : List.copyOf(busy)) {
       if (now - window.usedAt >= idleAfter) {
         release(window);
       }
     }
-    sweepAt = growing.isEmpty() ? Time.NEVER : now + idleAfter;
+    sweepAt = busy.isEmpty() ? Time.NEVER : now + idleAfter;
   }
 }

@@ -3,6 +3,7 @@ package dev.plait.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.engine.WindowTuner.Window;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 
 class WindowTunerTest {
@@ -21,7 +22,8 @@ class WindowTunerTest {
 
     void read(long bytes, long pool) {
       consumed += bytes;
-      window = tuner.tune(window, consumed, ROUND_TRIP, pool, now);
+      window =
+          tuner.tune(window, consumed, ROUND_TRIP, pool == 0 ? 2 * POOL : 2 * pool, pool > 0, now);
     }
   }
 
@@ -75,6 +77,17 @@ class WindowTunerTest {
 
     reader.read(200_000, 0);
     assertThat(tuner.growth()).isZero();
+  }
+
+  @Test
+  void manyBusyStreamsTogetherStayWithinTheMemoryLimit() {
+    Reader[] readers = new Reader[1000];
+    Arrays.setAll(readers, unused -> new Reader());
+    run(3, 1_000_000, POOL, readers);
+    int[] sizes =
+        Arrays.stream(readers).mapToInt(reader -> tuner.size(reader.window)).sorted().toArray();
+    assertThat((long) Arrays.stream(sizes).sum()).isBetween(POOL, 2 * POOL * 3 / 4);
+    assertThat(sizes[0]).isEqualTo(sizes[sizes.length - 1]);
   }
 
   @Test
