@@ -103,8 +103,10 @@ final class Acceptor {
     oldest.remove();
     holdBackUntil = Time.NEVER;
     stream.set(EngineStream.HELD);
-    if (engine.dialect.acknowledges() && engine.shutdown.isLive()) { engine.control.add(ControlQueue.Type.ACK, stream.id, 0); }
-if (stream.failure == null) {
+    if (engine.dialect.acknowledges() && engine.shutdown.isLive()) {
+      engine.control.add(ControlQueue.Type.ACK, stream.id, 0);
+    }
+    if (stream.failure == null) {
       engine.credits.announce(stream);
     } else {
       engine.events.raise(stream, Events.FAILED | Events.READABLE);
