@@ -2,6 +2,7 @@ package dev.plait.cli;
 
 import dev.plait.cli.bench.BenchCommand;
 import dev.plait.cli.common.Commands;
+import dev.plait.cli.decode.DecodeCommand;
 import dev.plait.cli.demo.DemoCommand;
 import java.util.Objects;
 import picocli.CommandLine.Command;
@@ -18,6 +19,7 @@ import picocli.CommandLine.ScopeType;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       DemoCommand.class,
+      DecodeCommand.class,
       BenchCommand.class,
       CompletionCommand.class,
     })

@@ -25,7 +25,8 @@ public final class ProtocolOption {
     return Config.builder().protocol(protocol);
   }
 
-  static final class Names extends Choices<Protocol> {
+  /** The protocols as an option's values. */
+  public static final class Names extends Choices<Protocol> {
     Names() {
       super(Protocol.class);
     }
