@@ -19,6 +19,10 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>
+    <!-- Nearly every Netty call returns a future, most often the promise that it was given. -->
+    <lint.errorprone>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF</lint.errorprone>
+    <!-- For LeakCheck. -->
+    <argLine>-Dio.netty.leakDetection.level=paranoid -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector</argLine>
     <grpc.version>1.85.1</grpc.version>
   </properties>
 

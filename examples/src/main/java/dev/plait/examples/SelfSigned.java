@@ -10,6 +10,7 @@ import java.util.List;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
 
 /** Stands in for a program's own certificates: a throwaway key for localhost, made by keytool. */
 final class SelfSigned {
@@ -19,11 +20,15 @@ final class SelfSigned {
           + " -validity 1 -storepass "
           + PASSWORD;
 
+  private static @Nullable KeyStore store;
+
   private SelfSigned() {}
 
-  /** Returns a context that presents a new key and trusts no other. */
-  static SSLContext context() throws IOException, GeneralSecurityException {
-    KeyStore store = generate();
+  /** Returns a context that presents this process's key and trusts no other. */
+  static synchronized SSLContext context() throws IOException, GeneralSecurityException {
+    if (store == null) {
+      store = generate();
+    }
     KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
     keys.init(store, PASSWORD.toCharArray());
     TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
