@@ -93,8 +93,11 @@ final class Conversation implements AutoCloseable {
       assertThat(peer.call("read-to-end 98")).isZero();
     } else if (library.protocol() == Protocol.YAMUX) {
       assertThat(peer.failure("read-to-end 98")).containsIgnoringCase("reset");
+    } else if (library == Peer.SMUX1 || library == Peer.SMUX2) {
+      assertThat(peer.call("read-to-end 98")).isZero();
     }
-    // smux is not asked what it saw: it can miss an answer that comes before its open has returned.
+    // Old smux is not asked: it can miss an answer that comes before its open has returned.
+
     peer.call("write 1 1");
     assertThat(live.read(1)).hasSize(1);
     assertThat(session.stats().streamsRefused()).isEqualTo(1);
