@@ -27,7 +27,7 @@ def find_jdks(named: list[Path], programs: Collection[Program]) -> dict[int, Pat
     """The home of each JDK that a program needs."""
     homes = [
         *named,
-        *map(Path, filter(None, [os.environ.get("JAVA_HOME")])),
+        *map(Path, filter(None, map(os.environ.get, ("JAVA_HOME", "JAVA25_HOME")))),
         *sorted(Path("/usr/lib/jvm").glob("*")),
         *sorted(Path("/Library/Java/JavaVirtualMachines").glob("*/Contents/Home")),
     ]
