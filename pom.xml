@@ -335,6 +335,17 @@
       </build>
     </profile>
 
+    <!-- Spotless refuses an older formatter on these JDKs, and this one does not run on JDK 17. -->
+    <profile>
+      <id>jdk25</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <google-java-format.version>1.30.0</google-java-format.version>
+      </properties>
+    </profile>
+
     <!-- A folder of its own, or the next full build would take unlinted classes as up to date. -->
     <profile>
       <id>quick</id>

@@ -23,12 +23,13 @@ class MeasurementTest {
     InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     try (Driver.Server server =
             driver.serve(new Endpoint(anyPort, config), new ConnectionLog(nowhere));
-        TcpRelay relay = TcpRelay.start(Link.SLOW.withRate(80_000_000), server.address());
+        TcpRelay relay = TcpRelay.start(Link.SLOW, server.address());
         Driver.Client client = driver.connect(new Endpoint(relay.address(), config))) {
       Result result =
           new Measurement(Scenario.BULK64, client, new Progress(nowhere, false))
               .run(Duration.ZERO, Duration.ofMillis(100));
-      assertThat(result.value()).isBetween(0.0, 20.0);
+      // The link carries 2.5; counting writes would give over 40.
+      assertThat(result.value()).isBetween(0.0, 15.0);
     }
   }
 }
