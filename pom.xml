@@ -37,6 +37,7 @@
     <module>plait-bom</module>
     <module>plait-core</module>
     <module>plait-testkit</module>
+    <module>leak-check</module>
     <module>plait-netty</module>
     <module>plait-micrometer</module>
     <module>plait-cli</module>
@@ -65,7 +66,9 @@
 
     <!-- "exports" would force JSpecify on users; the rest are about other people's jars. -->
     <lint.javac>-Xlint:all,-exports,-processing,-classfile,-requires-automatic,-requires-transitive-automatic</lint.javac>
-    <lint.errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-(test-)?sources/.*</lint.errorprone>
+    <!-- Modules on Netty lift this check: there nearly every call returns a future. -->
+    <lint.futures>WARN</lint.futures>
+    <lint.errorprone>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:${lint.futures} -XepExcludedPaths:.*/generated-(test-)?sources/.*</lint.errorprone>
     <!-- Fields that a framework sets after the constructor. -->
     <lint.injected>-XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.(Spec|Mixin|Option|Parameters|ParentCommand),org.openjdk.jmh.annotations.Param</lint.injected>
   </properties>
@@ -96,6 +99,12 @@
         <groupId>dev.plait</groupId>
         <artifactId>plait-cli</artifactId>
         <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.plait</groupId>
+        <artifactId>plait-leak-check</artifactId>
+        <version>${project.version}</version>
+        <scope>test</scope>
       </dependency>
       <dependency>
         <groupId>io.netty</groupId>
@@ -212,6 +221,7 @@
             <properties>
               <configurationParameters>
                 junit.jupiter.execution.timeout.default = 60 s
+                junit.jupiter.extensions.autodetection.enabled = true
                 junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
               </configurationParameters>
             </properties>
@@ -229,6 +239,7 @@
             <properties>
               <configurationParameters>
                 junit.jupiter.execution.timeout.default = 300 s
+                junit.jupiter.extensions.autodetection.enabled = true
                 junit.jupiter.execution.timeout.thread.mode.default = SEPARATE_THREAD
               </configurationParameters>
             </properties>
