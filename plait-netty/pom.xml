@@ -15,8 +15,7 @@
   <description>Plait streams as Netty child channels.</description>
 
   <properties>
-    <!-- Nearly every Netty call returns a future, most often the promise that it was given. -->
-    <lint.errorprone>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF</lint.errorprone>
+    <lint.futures>OFF</lint.futures>
   </properties>
 
   <dependencies>
@@ -32,6 +31,10 @@
       <groupId>dev.plait</groupId>
       <artifactId>plait-testkit</artifactId>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.plait</groupId>
+      <artifactId>plait-leak-check</artifactId>
     </dependency>
   </dependencies>
 </project>

@@ -172,7 +172,7 @@ final class Children implements EngineListener {
 
   @Override
   public void onFailed(EngineStream stream, IOException cause) {
-    owner(stream).failed(cause);
+    owner(stream).failed(stream.failure().orElseThrow());
   }
 
   private static Lifecycle owner(EngineStream stream) {

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import dev.plait.engine.EngineStream;
 import dev.plait.engine.StreamStats;
+import dev.plait.error.PlaitException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.error.StreamClosedException;
 import dev.plait.error.StreamResetException;
@@ -47,7 +48,7 @@ final class Lifecycle {
   private volatile long streamId;
   private volatile int weight = 1;
   private @Nullable ChannelPromise connecting;
-  private @Nullable IOException reportedFailure;
+  private boolean failureReported;
   private boolean due;
 
   Lifecycle(StreamChannel channel, Driver driver) {
@@ -82,7 +83,7 @@ final class Lifecycle {
     return stream;
   }
 
-  @Nullable IOException failure() {
+  @Nullable PlaitException failure() {
     return stream == null ? null : stream.failure().orElse(null);
   }
 
@@ -229,14 +230,14 @@ final class Lifecycle {
     }
     state = State.ACTIVE;
     channel.pipeline().fireChannelActive();
-    IOException failure = failure();
+    PlaitException failure = failure();
     if (failure != null) {
       failed(failure);
       reader.onReadable();
     }
   }
 
-  void failed(IOException cause) {
+  void failed(PlaitException cause) {
     if (connecting != null) {
       abandonOpen(cause);
       return;
@@ -246,8 +247,8 @@ final class Lifecycle {
       writer.fail(cause);
     }
     releaseIfDone();
-    if (isStarted() && reportedFailure == null) {
-      reportedFailure = cause;
+    if (isStarted() && !failureReported) {
+      failureReported = true;
       channel.pipeline().fireUserEventTriggered(new StreamFailedEvent(cause));
     }
   }
@@ -295,8 +296,7 @@ final class Lifecycle {
     if (!isOpen()) {
       return;
     }
-    // ChannelInitializer answers an exception with a plain close, which must not pass for an end.
-    if (streamId == 0 || (state != State.ACTIVE && writer.isEmpty())) {
+    if (streamId == 0 || (state != State.ACTIVE && isHandlingException())) {
       reset(0);
       return;
     }
@@ -307,6 +307,15 @@ final class Lifecycle {
       driver.children.watchClosedWriters();
     }
     announceClosed();
+  }
+
+  /**
+   * ChannelInitializer answers an exception with a plain close, which must not pass for a clean
+   * end. Netty tells the channel nothing, so only the stack shows it.
+   */
+  private static boolean isHandlingException() {
+    return StackWalker.getInstance()
+        .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("exceptionCaught")));
   }
 
   void reset(long code) {
@@ -371,11 +380,8 @@ final class Lifecycle {
     if (stream == null || slot < 0 || isOpen() || !writer.isEmpty()) {
       return;
     }
-    // While the session still sends, closing a stream that it cut short would end that with FIN.
-    if (!(failure() instanceof SessionClosedException) || driver.engine.isOutputFinished()) {
-      stream.close();
-      release();
-    }
+    stream.close();
+    release();
   }
 
   private void release() {

@@ -1,6 +1,6 @@
 package dev.plait.netty;
 
-import java.io.IOException;
+import dev.plait.error.PlaitException;
 
 /**
  * The user event that a {@link StreamChannel} gets the moment it is reset or refused or its session
@@ -10,4 +10,4 @@ import java.io.IOException;
  * @param cause a {@link dev.plait.error.StreamResetException}, which has the code, a {@link
  *     dev.plait.error.StreamRefusedException} or a {@link dev.plait.error.SessionClosedException}
  */
-public record StreamFailedEvent(IOException cause) {}
+public record StreamFailedEvent(PlaitException cause) {}

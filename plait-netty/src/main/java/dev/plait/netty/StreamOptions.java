@@ -53,6 +53,10 @@ final class StreamOptions extends DefaultChannelConfig implements DuplexChannelC
 
   @Override
   public <T> boolean setOption(ChannelOption<T> option, T value) {
+    // Libraries set these on every channel, and a session already does what they ask for.
+    if (ChannelOption.SO_KEEPALIVE.equals(option) || ChannelOption.TCP_NODELAY.equals(option)) {
+      return true;
+    }
     if (!ChannelOption.ALLOW_HALF_CLOSURE.equals(option)) {
       return super.setOption(option, value);
     }

@@ -9,6 +9,7 @@ import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -100,7 +101,7 @@ final class StreamReader implements ByteSink {
         deliverEnd(stream);
       }
     } catch (IOException e) {
-      child.channel.pipeline().fireExceptionCaught(e);
+      child.channel.pipeline().fireExceptionCaught(Objects.requireNonNullElse(child.failure(), e));
       child.close();
     }
   }
