@@ -4,10 +4,12 @@ import dev.plait.cli.common.Choices;
 
 /** The values of {@code --api}. */
 enum Api {
+  NETTY,
   BLOCKING;
 
   Driver driver() {
     return switch (this) {
+      case NETTY -> new NettyDriver();
       case BLOCKING -> new BlockingDriver();
     };
   }

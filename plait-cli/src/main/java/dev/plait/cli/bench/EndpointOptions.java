@@ -19,8 +19,8 @@ final class EndpointOptions {
       paramLabel = "NAME",
       converter = Api.Names.class,
       completionCandidates = Api.Names.class,
-      description = "The API to use: ${COMPLETION-CANDIDATES}. Default: blocking.")
-  Api api = Api.BLOCKING;
+      description = "The API to use: ${COMPLETION-CANDIDATES}. Default: netty.")
+  Api api = Api.NETTY;
 
   Endpoint endpoint(HostPort address, UnaryOperator<Config.Builder> changes) throws IOException {
     return new Endpoint(address.resolve(), changes.apply(protocol.config()).build());

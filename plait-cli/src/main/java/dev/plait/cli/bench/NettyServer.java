@@ -1,0 +1,79 @@
+package dev.plait.cli.bench;
+
+import dev.plait.cli.common.NettyTransport;
+import dev.plait.netty.SessionHandler;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.unix.Errors;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.util.concurrent.Semaphore;
+
+/** Accepts connections and gives each a session. No client's failure stops it. */
+final class NettyServer implements Driver.Server {
+  private static final int MAX_CONNECTIONS = 1024;
+
+  private final EventLoopGroup group =
+      NettyTransport.newGroup("bench-server", Runtime.getRuntime().availableProcessors());
+  private final Semaphore connections = new Semaphore(MAX_CONNECTIONS);
+  private final InetSocketAddress address;
+
+  NettyServer(Endpoint endpoint, ConnectionLog log) throws IOException {
+    ChannelFuture bound =
+        new ServerBootstrap()
+            .group(group)
+            .channelFactory(() -> NettyTransport.newListener(endpoint.address()))
+            .childHandler(
+                new ChannelInitializer<Channel>() {
+                  @Override
+                  protected void initChannel(Channel connection) {
+                    admit(connection, endpoint, log);
+                  }
+                })
+            .bind(endpoint.address());
+    try {
+      NettyDriver.await(bound);
+    } catch (IOException e) {
+      close();
+      throw e;
+    }
+    address = (InetSocketAddress) bound.channel().localAddress();
+  }
+
+  private void admit(Channel connection, Endpoint endpoint, ConnectionLog log) {
+    if (!connections.tryAcquire()) {
+      log.cannotAccept(
+          new IOException("the server already has " + MAX_CONNECTIONS + " connections"));
+      connection.close();
+      return;
+    }
+    SocketAddress client = connection.remoteAddress();
+    SessionHandler session = SessionHandler.server(endpoint.config(), NettyService.INITIALIZER);
+    session
+        .whenClosed()
+        .addListener(
+            closed -> {
+              connections.release();
+              Throwable cause = session.whenClosed().getNow();
+              // This is how epoll reports a client that hung up.
+              if (!(cause.getCause() instanceof Errors.NativeIoException)) {
+                log.ended(client, cause);
+              }
+            });
+    connection.pipeline().addLast(session);
+  }
+
+  @Override
+  public InetSocketAddress address() {
+    return address;
+  }
+
+  @Override
+  public void close() {
+    NettyDriver.stop(group);
+  }
+}
