@@ -2,7 +2,8 @@ package main
 
 import (
 	"context"
-	"crypto/ed25519"
+	"crypto/ecdsa"
+	"crypto/elliptic"
 	"crypto/hkdf"
 	"crypto/pbkdf2"
 	"crypto/rand"
@@ -12,6 +13,7 @@ import (
 	"crypto/x509/pkix"
 	"errors"
 	"fmt"
+	"math/big"
 	"net"
 	"os"
 	"strings"
@@ -24,6 +26,7 @@ import (
 
 const (
 	stretchRounds    = 600_000
+	seedSize         = 40
 	handshakeTimeout = 10 * time.Second
 )
 
@@ -36,31 +39,40 @@ func readPassword(path string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s is not text: %w", path, err)
 	}
-	password := norm.NFC.String(strings.TrimRight(string(text), "\r\n"))
+	password := norm.NFC.String(strings.Trim(string(text), "\r\n"))
 	if password == "" {
 		return "", fmt.Errorf("%s holds no password", path)
 	}
 	return password, nil
 }
 
-func deriveKeys(o options) (map[role]ed25519.PrivateKey, error) {
+func deriveKeys(o options) (map[role]*ecdsa.PrivateKey, error) {
 	password, err := readPassword(o.secretFile)
 	if err != nil {
 		return nil, err
 	}
-	master, err := pbkdf2.Key(sha256.New, password, []byte("plait/v1/"+o.realm), stretchRounds, 32)
+	master, err := pbkdf2.Key(sha256.New, password, []byte("plait/v1/"+norm.NFC.String(o.realm)), stretchRounds, 32)
 	if err != nil {
 		return nil, err
 	}
-	keys := map[role]ed25519.PrivateKey{}
+	keys := map[role]*ecdsa.PrivateKey{}
 	for r, info := range map[role]string{client: "plait/v1 client", server: "plait/v1 server"} {
-		seed, err := hkdf.Key(sha256.New, master, nil, info, ed25519.SeedSize)
+		seed, err := hkdf.Key(sha256.New, master, nil, info, seedSize)
 		if err != nil {
 			return nil, err
 		}
-		keys[r] = ed25519.NewKeyFromSeed(seed)
+		if keys[r], err = keyFromSeed(seed); err != nil {
+			return nil, err
+		}
 	}
 	return keys, nil
+}
+
+func keyFromSeed(seed []byte) (*ecdsa.PrivateKey, error) {
+	curve, one := elliptic.P256(), big.NewInt(1)
+	scalar := new(big.Int).SetBytes(seed)
+	scalar.Mod(scalar, new(big.Int).Sub(curve.Params().N, one)).Add(scalar, one)
+	return ecdsa.ParseRawPrivateKey(curve, scalar.FillBytes(make([]byte, curve.Params().BitSize/8)))
 }
 
 // printKeys shows the public keys, to compare with another implementation of the derivation.
@@ -69,7 +81,13 @@ func printKeys(o options) error {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("client %x\nserver %x\n", keys[client].Public(), keys[server].Public())
+	for i, r := range []role{client, server} {
+		point, err := keys[r].PublicKey.Bytes()
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%s %x\n", []string{"client", "server"}[i], point)
+	}
 	return nil
 }
 
@@ -78,7 +96,7 @@ func tlsConfig(o options, r role) (*tls.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	own, expected := keys[r], keys[!r].Public().(ed25519.PublicKey)
+	own, expected := keys[r], &keys[!r].PublicKey
 	template := &x509.Certificate{
 		Subject:   pkix.Name{CommonName: "plait"},
 		NotBefore: time.Unix(0, 0),

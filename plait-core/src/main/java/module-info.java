@@ -1,4 +1,5 @@
 /** Plait's engine and its blocking API. */
+@SuppressWarnings("module") // dev.plait.netty is built after this one.
 module dev.plait {
   requires static org.jspecify;
   requires static jdk.jfr;
@@ -8,4 +9,7 @@ module dev.plait {
   exports dev.plait.engine;
   exports dev.plait.error;
   exports dev.plait.net;
+  exports dev.plait.secure;
+  exports dev.plait.secure.internal to
+      dev.plait.netty;
 }

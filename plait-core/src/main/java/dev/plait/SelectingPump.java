@@ -2,12 +2,12 @@ package dev.plait;
 
 import dev.plait.engine.Engine;
 import dev.plait.transport.Threads;
+import dev.plait.transport.Transport;
 import java.io.IOException;
 import java.nio.channels.CancelledKeyException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
-import java.nio.channels.SocketChannel;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
@@ -40,7 +40,7 @@ final class SelectingPump implements Pump {
 
   private final Monitor monitor;
   private final Engine engine;
-  private final SocketChannel channel;
+  private final Transport channel;
   private final Selector selector;
   private final SelectionKey key;
   private final SocketIo io;
@@ -69,7 +69,7 @@ final class SelectingPump implements Pump {
   private int smallWrites;
   private boolean outputShut;
 
-  SelectingPump(Monitor monitor, SocketChannel channel, SelectionKey key) {
+  SelectingPump(Monitor monitor, Transport channel, SelectionKey key) {
     this.monitor = monitor;
     this.channel = channel;
     this.key = key;
@@ -308,7 +308,7 @@ final class SelectingPump implements Pump {
   }
 
   private void closeChannel() {
-    try (selector) {
+    try {
       channel.close();
     } catch (IOException e) {
       // The session has its cause already, and nothing more can be done.

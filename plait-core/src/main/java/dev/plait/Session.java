@@ -6,6 +6,8 @@ import dev.plait.engine.EngineStream;
 import dev.plait.engine.SessionStats;
 import dev.plait.engine.StreamStats;
 import dev.plait.error.SessionClosedException;
+import dev.plait.secure.Encryption;
+import dev.plait.transport.TlsTransport;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,6 +21,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,14 +42,25 @@ public final class Session implements Closeable {
   private final Monitor monitor;
   private final Engine engine;
   private final Connection connection;
+  private final Config config;
+  private final @Nullable Handshake handshake;
 
-  private Session(Connection connection, Config config, boolean client) {
+  private Session(Connection plain, Config config, boolean client) throws IOException {
+    this.config = config;
+    Encryption encryption = config.encryption().orElse(null);
+    connection = encryption == null ? plain : plain.encrypted(encryption, client);
+    Config bare = config.toBuilder().noEncryption().build();
     long now = System.nanoTime();
-    this.connection = connection;
-    engine = client ? Engine.client(config, now) : Engine.server(config, now);
-    monitor = new Monitor(engine, connection.pumps());
+    engine = client ? Engine.client(bare, now) : Engine.server(bare, now);
+    monitor = new Monitor(engine, connection::newPump);
     monitor.opens.setTimeout(config.openTimeout());
-    monitor.pump().start();
+    if (connection.transport() instanceof TlsTransport tls) {
+      handshake = new Handshake(monitor, tls, config.handshakeTimeout());
+      handshake.start();
+    } else {
+      handshake = null;
+      monitor.pump().start();
+    }
   }
 
   /** Like {@link #connect(SocketAddress, Config)} with the default settings. */
@@ -56,9 +70,17 @@ public final class Session implements Closeable {
 
   /**
    * Dials a TCP or Unix domain address, blocking for at most the open timeout, and is the client.
+   * An unresolved address is looked up first. With encryption it then waits for the handshake.
    */
   public static Session connect(SocketAddress address, Config config) throws IOException {
-    return client(Connection.dial(address, config.openTimeout()), config);
+    Session session = client(Connection.dial(address, config.openTimeout()), config);
+    try {
+      session.awaitHandshake();
+      return session;
+    } catch (IOException e) {
+      session.abort();
+      throw e;
+    }
   }
 
   /** Like {@link #client(Socket, Config)} with the default settings. */
@@ -137,6 +159,24 @@ public final class Session implements Closeable {
    */
   public static Session server(InputStream in, OutputStream out, Config config) throws IOException {
     return new Session(Connection.of(in, out), config, false);
+  }
+
+  /**
+   * Blocks until the TLS handshake has finished, for at most the handshake timeout; without
+   * encryption it returns at once. No other call needs this: what is written earlier waits, and is
+   * sent only to an authenticated peer.
+   *
+   * @throws dev.plait.error.EncryptionException if the handshake failed
+   */
+  public void awaitHandshake() throws IOException {
+    if (handshake != null) {
+      handshake.await();
+    }
+  }
+
+  /** Returns the cipher suite and the peer's certificates, once the config's TLS has them. */
+  public Optional<SSLSession> tlsSession() {
+    return Optional.ofNullable(handshake == null ? null : handshake.result());
   }
 
   /**
@@ -395,7 +435,7 @@ public final class Session implements Closeable {
 
   /** Returns the settings. */
   public Config config() {
-    return engine.config();
+    return config;
   }
 
   /** Returns a snapshot of the session's counters. */

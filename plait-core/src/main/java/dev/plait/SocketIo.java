@@ -2,9 +2,9 @@ package dev.plait;
 
 import dev.plait.engine.Engine;
 import dev.plait.transport.IoBuffers;
+import dev.plait.transport.Transport;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.SocketChannel;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -18,7 +18,7 @@ final class SocketIo {
 
   private final Monitor monitor;
   private final Engine engine;
-  private final SocketChannel channel;
+  private final Transport channel;
 
   /** Input that the engine paused in. Belongs to the thread that may read. */
   private @Nullable ByteBuffer unreceived;
@@ -31,7 +31,7 @@ final class SocketIo {
   /** Output that some thread is writing now. */
   private @Nullable ByteBuffer writing;
 
-  SocketIo(Monitor monitor, SocketChannel channel) {
+  SocketIo(Monitor monitor, Transport channel) {
     this.monitor = monitor;
     this.channel = channel;
     engine = monitor.engine;
@@ -56,7 +56,8 @@ final class SocketIo {
       }
       buffer.flip();
     }
-    boolean filled = buffer.limit() == buffer.capacity();
+    boolean filled =
+        buffer.limit() == buffer.capacity() || (count > 0 && channel.hasBufferedInput());
     monitor.lock();
     try {
       if (count < 0) {
@@ -117,17 +118,17 @@ final class SocketIo {
   /** Writes what was gathered, and returns holding the lock. */
   boolean writeAndLock() {
     ByteBuffer buffer = Objects.requireNonNull(writing);
-    int count = 0;
+    int start = buffer.position();
     IOException failure = null;
     try {
-      count = channel.write(buffer);
+      channel.write(buffer);
     } catch (IOException e) {
       failure = e;
     }
     monitor.lock();
     writing = null;
     long now = System.nanoTime();
-    engine.written(count, now);
+    engine.written(buffer.position() - start, now);
     if (failure != null) {
       engine.outputFailed(failure, now);
     }

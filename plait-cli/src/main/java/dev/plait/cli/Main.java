@@ -21,6 +21,7 @@ import picocli.CommandLine.ScopeType;
       DemoCommand.class,
       DecodeCommand.class,
       BenchCommand.class,
+      KeygenCommand.class,
       CompletionCommand.class,
     })
 public final class Main {

@@ -1,5 +1,6 @@
 package dev.plait.config;
 
+import dev.plait.secure.Encryption;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
@@ -17,6 +18,7 @@ public final class Config {
   private static final Config DEFAULTS = builder().build();
 
   private final Protocol protocol;
+  private final @Nullable Encryption encryption;
   private final int initialWindow;
   private final int maxWindow;
   private final int maxFrameSize;
@@ -27,6 +29,7 @@ public final class Config {
   private final int maxPendingOpens;
   private final long firstStreamId;
   private final boolean limitInFlight;
+  private final Duration handshakeTimeout;
   private final Duration openTimeout;
   private final Duration keepAliveInterval;
   private final Duration keepAliveTimeout;
@@ -37,6 +40,7 @@ public final class Config {
 
   private Config(Builder builder) {
     protocol = builder.protocol;
+    encryption = builder.encryption;
     initialWindow = builder.initialWindow;
     checkRange("initialWindow", initialWindow, 16 * KIB, GIB);
     maxWindow = builder.maxWindow;
@@ -55,6 +59,7 @@ public final class Config {
     firstStreamId = builder.firstStreamId;
     checkRange("firstStreamId", firstStreamId, 1, 0xFFFF_FFFFL);
     limitInFlight = builder.limitInFlight;
+    handshakeTimeout = checked("handshakeTimeout", builder.handshakeTimeout);
     openTimeout = checked("openTimeout", builder.openTimeout);
     keepAliveInterval = checked("keepAliveInterval", builder.keepAliveInterval);
     keepAliveTimeout = checked("keepAliveTimeout", builder.keepAliveTimeout);
@@ -82,6 +87,7 @@ public final class Config {
   public Builder toBuilder() {
     Builder builder = new Builder();
     builder.protocol = protocol;
+    builder.encryption = encryption;
     builder.initialWindow = initialWindow;
     builder.maxWindow = maxWindow;
     builder.maxFrameSize = maxFrameSize;
@@ -92,6 +98,7 @@ public final class Config {
     builder.maxPendingOpens = maxPendingOpens;
     builder.firstStreamId = firstStreamId;
     builder.limitInFlight = limitInFlight;
+    builder.handshakeTimeout = handshakeTimeout;
     builder.openTimeout = openTimeout;
     builder.keepAliveInterval = keepAliveInterval;
     builder.keepAliveTimeout = keepAliveTimeout;
@@ -105,6 +112,11 @@ public final class Config {
   /** See {@link Builder#protocol}. */
   public Protocol protocol() {
     return protocol;
+  }
+
+  /** See {@link Builder#encryption}. */
+  public Optional<Encryption> encryption() {
+    return Optional.ofNullable(encryption);
   }
 
   /** See {@link Builder#initialWindow}. */
@@ -155,6 +167,11 @@ public final class Config {
   /** See {@link Builder#limitInFlight}. */
   public boolean limitInFlight() {
     return limitInFlight;
+  }
+
+  /** See {@link Builder#handshakeTimeout}. */
+  public Duration handshakeTimeout() {
+    return handshakeTimeout;
   }
 
   /** See {@link Builder#openTimeout}. */
@@ -210,6 +227,7 @@ public final class Config {
   /** Collects settings, which {@link #build} checks. Not thread-safe. */
   public static final class Builder {
     private Protocol protocol = Protocol.YAMUX;
+    private @Nullable Encryption encryption;
     private int initialWindow = 256 * KIB;
     private int maxWindow = 32 * MIB;
     private int maxFrameSize = 256 * KIB;
@@ -220,6 +238,7 @@ public final class Config {
     private int maxPendingOpens = 256;
     private long firstStreamId = 1;
     private boolean limitInFlight = true;
+    private Duration handshakeTimeout = Duration.ofSeconds(10);
     private Duration openTimeout = Duration.ofSeconds(30);
     private Duration keepAliveInterval = Duration.ofSeconds(10);
     private Duration keepAliveTimeout = Duration.ofSeconds(30);
@@ -233,6 +252,21 @@ public final class Config {
     /** The wire format, which must match the peer's. Default: yamux. */
     public Builder protocol(Protocol protocol) {
       this.protocol = Objects.requireNonNull(protocol, "protocol");
+      return this;
+    }
+
+    /**
+     * Runs the session over TLS, which the peer must do too. The bare engine has no TLS and refuses
+     * such settings. Default: none.
+     */
+    public Builder encryption(Encryption encryption) {
+      this.encryption = Objects.requireNonNull(encryption, "encryption");
+      return this;
+    }
+
+    /** Takes the encryption away, for an engine whose bytes the caller encrypts. */
+    public Builder noEncryption() {
+      encryption = null;
       return this;
     }
 
@@ -314,6 +348,12 @@ public final class Config {
       return this;
     }
 
+    /** How long the TLS handshake may take; zero waits for ever. Default: 10 s. */
+    public Builder handshakeTimeout(Duration handshakeTimeout) {
+      this.handshakeTimeout = Objects.requireNonNull(handshakeTimeout, "handshakeTimeout");
+      return this;
+    }
+
     /**
      * How long a driver's open waits for the peer to acknowledge earlier ones; zero waits for ever.
      * Default: 30 s.
@@ -368,7 +408,10 @@ public final class Config {
       return this;
     }
 
-    /** How long closing a session may take to deliver what was written. Default: 10 s. */
+    /**
+     * How long closing a session may take to deliver what was written; zero drops unsent bytes at
+     * once. Default: 10 s.
+     */
     public Builder closeTimeout(Duration closeTimeout) {
       this.closeTimeout = Objects.requireNonNull(closeTimeout, "closeTimeout");
       return this;

@@ -67,6 +67,11 @@ public final class Engine {
   long now;
 
   private Engine(Config config, boolean client, long now) {
+    if (config.encryption().isPresent()) {
+      throw new IllegalArgumentException(
+          "the config asks for encryption, which the bare engine does not do; use a driver, or"
+              + " run the bytes through TLS yourself and build the config with noEncryption()");
+    }
     this.config = config;
     origin = now;
     // Seeded by the clock: different in every real session, and repeatable in a simulated one.
@@ -91,12 +96,16 @@ public final class Engine {
     pause = new ReadPause(this);
   }
 
-  /** Returns the client end of a session. The roles differ only in their stream ids. */
+  /**
+   * Returns the client end of a session. The roles differ only in their stream ids.
+   *
+   * @throws IllegalArgumentException if the config asks for encryption, which is a driver's work
+   */
   public static Engine client(Config config, long now) {
     return new Engine(config, true, now);
   }
 
-  /** Returns the server end of a session. */
+  /** Like {@link #client} for the server end. */
   public static Engine server(Config config, long now) {
     return new Engine(config, false, now);
   }

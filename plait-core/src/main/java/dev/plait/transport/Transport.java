@@ -6,15 +6,26 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A connection whose calls block. One thread reads and another writes, both the session's own, so
- * no caller's interrupt can reach it. Buffers are always on the heap.
+ * A connection that one thread reads while another writes. If its calls block, those threads are
+ * the session's own, so that no caller's interrupt can reach it, and buffers are on the heap.
  */
 public interface Transport {
-  /** Reads at least one byte, or returns -1 at the end. */
+  /** Returns the count, which is 0 only if it does not block, or -1 at the end. */
   int read(ByteBuffer destination) throws IOException;
 
-  /** Writes some bytes, few enough that a slow link still shows progress. */
+  /** Whether a read has something to report although the connection may not be readable. */
+  default boolean hasBufferedInput() {
+    return false;
+  }
+
+  /**
+   * Writes some bytes, few enough that a slow link still shows progress. The next call must offer
+   * the rest.
+   */
   void write(ByteBuffer source) throws IOException;
+
+  /** Waits for a SelectionKey operation to be ready, unless calls do that themselves. */
+  default void await(int operation) throws IOException {}
 
   /** Ends the output and leaves the input open. Returns false if the connection cannot. */
   boolean shutdownOutput() throws IOException;

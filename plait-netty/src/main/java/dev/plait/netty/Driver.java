@@ -2,6 +2,7 @@ package dev.plait.netty;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.plait.config.Config;
 import dev.plait.engine.Engine;
 import dev.plait.error.SessionClosedException;
 import io.netty.buffer.ByteBuf;
@@ -57,7 +58,9 @@ final class Driver {
     loop = parent.eventLoop();
     clock = loop.ticker();
     long now = clock.nanoTime();
-    engine = client ? Engine.client(handler.config(), now) : Engine.server(handler.config(), now);
+    // The handler has put ParentTls below itself.
+    Config bare = handler.config().toBuilder().noEncryption().build();
+    engine = client ? Engine.client(bare, now) : Engine.server(bare, now);
     status = new Status(engine, loop);
     input = new ParentInput(this);
     output = new ParentOutput(this, ctx);
@@ -91,7 +94,9 @@ final class Driver {
   void close(ChannelPromise promise) {
     boolean wasOpen = engine.closeCause().isEmpty();
     engine.close();
-    if (!parent.isActive()) {
+    boolean nothingToDeliver =
+        !handler.handshakeFuture().isDone() && engine.stats().streamsOpened() == 0;
+    if (!parent.isActive() || nothingToDeliver) {
       engine.abort();
     }
     closed.addListener(

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
+import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +44,8 @@ public final class SessionHandler extends ChannelDuplexHandler {
   private final boolean client;
   private final @Nullable StreamTaker taker;
   private final Promise<SessionClosedException> closed = new SessionPromise<>();
+  private final Promise<Void> handshake = new SessionPromise<>();
+  private final @Nullable ParentTls tls;
 
   /** Calls that came before the driver. Its lock also guards setting the driver. */
   private final List<Runnable> early = new ArrayList<>();
@@ -54,6 +57,8 @@ public final class SessionHandler extends ChannelDuplexHandler {
     this.client = client;
     this.taker = taker;
     closed.setUncancellable();
+    handshake.setUncancellable();
+    tls = ParentTls.of(config, client, handshake, closed);
   }
 
   /** Returns a client end that refuses the peer's streams. */
@@ -170,6 +175,19 @@ public final class SessionHandler extends ChannelDuplexHandler {
     return closed;
   }
 
+  /**
+   * Returns a future that succeeds once the TLS handshake has finished, or at once without
+   * encryption, and otherwise fails with the close cause. No other call needs to wait for it.
+   */
+  public Future<Void> handshakeFuture() {
+    return handshake;
+  }
+
+  /** Returns the cipher suite and the peer's certificates, once the config's TLS has them. */
+  public Optional<SSLSession> tlsSession() {
+    return Optional.ofNullable(tls == null ? null : tls.session());
+  }
+
   /** Returns false once the session has ended, either end is draining, or the ids have run out. */
   public boolean canOpen() {
     Driver current = driver;
@@ -264,6 +282,9 @@ public final class SessionHandler extends ChannelDuplexHandler {
       throw new IllegalStateException("a SessionHandler must run on its channel's event loop");
     }
     ParentOptions.apply(ctx.channel());
+    if (tls != null) {
+      ctx.pipeline().addBefore(ctx.name(), null, tls);
+    }
     Driver added = new Driver(this, ctx, client, taker, closed);
     synchronized (early) {
       driver = added;

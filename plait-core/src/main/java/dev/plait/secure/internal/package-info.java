@@ -1,0 +1,5 @@
+/** What the drivers' TLS code shares. Internal. */
+@NullMarked
+package dev.plait.secure.internal;
+
+import org.jspecify.annotations.NullMarked;
