@@ -19,6 +19,9 @@
     <maven.deploy.skip>true</maven.deploy.skip>
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>
+    <lint.futures>OFF</lint.futures>
+    <!-- For NettyDriver, which hands the JDK's sockets to epoll. -->
+    <argLine>--add-opens java.base/sun.nio.ch=ALL-UNNAMED --add-opens java.base/java.io=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</argLine>
   </properties>
 
   <dependencies>
@@ -51,6 +54,10 @@
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.plait</groupId>
+      <artifactId>plait-leak-check</artifactId>
     </dependency>
   </dependencies>
 </project>
