@@ -78,7 +78,9 @@ final class Driver {
     }
     ByteBuffer input = buffers.input;
     if (!engine.isPaused()) {
-      Check.PROGRESS.that(!input.hasRemaining(), this, "left input without pausing");
+      // A session that ends in a pause has no use for the rest.
+      boolean over = engine.closeCause().isPresent();
+      Check.PROGRESS.that(over || !input.hasRemaining(), this, "left input without pausing");
       int count = read(input.clear().limit(Math.max(leastPiece, dice.size(SIZE_BITS))));
       input.flip();
       if (count <= 0) {
