@@ -4,6 +4,8 @@ import dev.plait.cli.bench.BenchCommand;
 import dev.plait.cli.common.Commands;
 import dev.plait.cli.decode.DecodeCommand;
 import dev.plait.cli.demo.DemoCommand;
+import dev.plait.cli.tunnel.ClientCommand;
+import dev.plait.cli.tunnel.ServerCommand;
 import java.util.Objects;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
@@ -19,6 +21,8 @@ import picocli.CommandLine.ScopeType;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       DemoCommand.class,
+      ServerCommand.class,
+      ClientCommand.class,
       DecodeCommand.class,
       BenchCommand.class,
       KeygenCommand.class,
