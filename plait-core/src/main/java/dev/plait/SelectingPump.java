@@ -29,14 +29,12 @@ final class SelectingPump implements Pump {
   /** This much output is worth a system call whoever makes it. */
   private static final int FULL_WRITE = 64 * 1024;
 
-  private static final int MAX_SOLO_CHORES = 16;
+  static final boolean NOPP=Boolean.getBoolean("nopp");
+private static final int MAX_SOLO_CHORES = 16;
   private static final long MAX_GATHER = 500_000;
 
-  /**
-   * About what sleeping and being woken costs. With one processor, polling only delays the peer.
-   */
-  private static final long POLL =
-      Runtime.getRuntime().availableProcessors() > 1 ? Long.getLong("poll", 50_000) : 0;
+  /** How stale a soloist that never has to wait lets its input get. */
+  private static final long READ_EVERY = Long.getLong("every",300_000);
 
   private final Monitor monitor;
   private final Engine engine;
@@ -45,6 +43,7 @@ final class SelectingPump implements Pump {
   private final SelectionKey key;
   private final SocketIo io;
   private final Solo solo = new Solo();
+private final Polling polling = new Polling();
   private final Thread thread;
   private final Chore write;
   private final Chore wakeSelector;
@@ -56,7 +55,7 @@ final class SelectingPump implements Pump {
   private volatile boolean gathering;
 
   /** Only the soloist uses it. */
-  private boolean pollingPays = true;
+  private long ledAt;
 
   // Guarded by the lock.
   private boolean threadReads = true;
@@ -156,48 +155,41 @@ final class SelectingPump implements Pump {
 
   @Override
   public void park(Waiter waiter, long nanos) {
-    if (waiter.woken
-        || solo.soloist() == null
-        || !monitor.get(() -> solo.beginLead(waiter, !threadReads))) {
+    Thread soloist = solo.soloist();
+    boolean readLately = soloist == waiter.thread && waiter.calledAt - ledAt < READ_EVERY;
+    if (soloist == null || (waiter.woken && readLately) || !monitor.get(() -> solo.beginLead(waiter, !threadReads))) {
       Pump.super.park(waiter, nanos);
       return;
     }
     try {
       lead(waiter, Math.min(nanos, Solo.SHORT_WAIT));
     } finally {
+      polling.stop();
       monitor.run(() -> solo.endLead(waiter));
     }
   }
 
-  /**
-   * A soloist's wait. A quick answer is caught by polling, which saves even the kernel's wake-up.
-   */
   private void lead(Waiter waiter, long nanos) {
-    long start = System.nanoTime();
-    long waited = 0;
+    ledAt = System.nanoTime();
     while (true) {
-      boolean more = read();
-      if (waiter.woken
-          || waited >= nanos
-          || waiter.thread.isInterrupted()
-          || solo.soloist() == null) {
-        break;
+      int count = read();
+      long left = nanos - (System.nanoTime() - ledAt);
+      if (waiter.woken || left <= 0 || waiter.thread.isInterrupted() || solo.soloist() == null) {
+        return;
       }
       tickAndWrite();
-      if (!more && !waiter.woken && (waited >= POLL || !pollingPays)) {
-        select(nanos - waited);
+      if (count != SocketIo.MORE && !waiter.woken && !polling.tryAgain()) {
+        select(left);
       }
-      waited = System.nanoTime() - start;
     }
-    pollingPays = waited < 2 * POLL;
   }
 
   private void run() {
     try {
       monitor.failOnCrash(this::pumpUntilTerminated);
     } finally {
-      closeChannel();
-      monitor.finished();
+      polling.stop();
+closeChannel(); monitor.finished();
     }
   }
 
@@ -207,7 +199,8 @@ final class SelectingPump implements Pump {
       try {
         napping = false;
         solo.lookIn();
-        threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
+        if (threadReads && solo.isOn()) { polling.stop(); }
+threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
         if (threadReads && engine.isTerminated()) {
           io.release();
           return;
@@ -216,12 +209,7 @@ final class SelectingPump implements Pump {
         monitor.unlock();
       }
       if (threadReads) {
-        boolean more = read();
-        letWokenRun();
-        tickAndWrite();
-        if (!more) {
-          select(Long.MAX_VALUE);
-        }
+        takeTurn();
       } else {
         tickAndWrite();
         nap();
@@ -229,13 +217,27 @@ final class SelectingPump implements Pump {
     }
   }
 
-  /** Returns whether more input may be ready. */
-  private boolean read() {
+  private void takeTurn() {
+    int count = read();
+    letWokenRun();
+    tickAndWrite();
+    if (count == SocketIo.MORE) {
+      return;
+    }
+    if (!NOPP && polling.tryAgain()) {
+      Thread.yield();
+    } else {
+      select(Long.MAX_VALUE);
+    }
+  }
+
+  private int read() {
     int count = io.read();
-    if (count > 0 && smallWrites > 0) {
+    if (count > 0) { polling.inputArrived(); }
+if (count > 0 && smallWrites > 0) {
       monitor.run(() -> smallWrites = 0);
     }
-    return count == SocketIo.MORE;
+    return count;
   }
 
   private void letWokenRun() {

@@ -59,7 +59,7 @@ public final class Engine {
   final Pings pings;
   final Flushes flushes;
   final Shutdown shutdown;
-  private final ReadPause pause;
+  final ReadPause pause;
   private final KeepAlive keepAlive;
   private final long origin;
 

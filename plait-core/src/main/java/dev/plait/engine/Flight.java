@@ -50,7 +50,12 @@ final class Flight {
   private long sent;
   private long marked;
   private long delivered;
-  private long deliveredAt;
+  private long lastSentAt;
+
+/** The next rate is measured from this offset, which was sent and delivered at these times. */
+private long measuredFrom;
+
+private long deliveredAt;
   private long deliveredSentAt;
   private long lastRoundTrip;
   private long minRoundTrip = Time.NEVER;
@@ -113,11 +118,13 @@ final class Flight {
   }
 
   void sent(int streamId, long streamOffset, int length, long now) {
-    if (marksInUse == 0 && now - deliveredAt > 2 * lastRoundTrip + Time.MILLISECOND) {
-      // After a rest, time the new burst from its own start.
+    if (marksInUse == 0 && now - lastSentAt > 2 * lastRoundTrip + Time.MILLISECOND) {
+      // After a rest, measure the new burst from its own start.
+      measuredFrom = sent;
       deliveredAt = now;
       deliveredSentAt = now;
     }
+    lastSentAt = now;
     sent += length;
     if (enabled
         && !byPing
@@ -151,7 +158,7 @@ final class Flight {
     mark.key = key;
     mark.offset = sent;
     mark.sentAt = now;
-    mark.deliveredBefore = delivered;
+    mark.deliveredBefore = measuredFrom;
     mark.deliveredBeforeAt = deliveredAt;
     mark.deliveredBeforeSentAt = deliveredSentAt;
     marked = sent;
@@ -202,6 +209,7 @@ final class Flight {
     presumed = 0;
     waitingSince = now;
     delivered = mark.offset;
+measuredFrom = mark.offset;
     deliveredAt = now;
     deliveredSentAt = mark.sentAt;
     roundTripSeen(now - mark.sentAt, now);

@@ -6,6 +6,7 @@ import static dev.plait.engine.EngineStream.WAITING;
 import dev.plait.error.PlaitException;
 import dev.plait.error.StreamIdsExhaustedException;
 import dev.plait.error.StreamRefusedException;
+import dev.plait.wire.Dialect;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -16,7 +17,7 @@ final class Opener {
   /** Go peers stop here too. */
   private static final long LAST_ID = 0xFFFF_FFFDL;
 
-  /** Where opens are never acknowledged, unsent frames are the only back-pressure there is. */
+  /** Opens that are never acknowledged must not pile up behind a blocked link either. */
   private static final int MAX_UNSENT_CONTROL = 4096;
 
   /** Some peers acknowledge only when they first write, which may be never. */
@@ -103,11 +104,26 @@ final class Opener {
     StreamEvents.opened(stream, false);
   }
 
-  void releaseSlot(EngineStream stream) {
-    if (stream.is(HOLDS_SLOT)) {
-      stream.clear(HOLDS_SLOT);
-      slotsHeld--;
-      abandoned -= stream.is(EngineStream.ABANDONED) ? 1 : 0;
+  /**
+   * Without acknowledgements a stream holds a slot while its first bytes wait. Opens go out ahead of
+   * data, and would otherwise fill the backlog of a peer that reads each stream before it accepts the
+   * next.
+   */
+  void scheduled(EngineStream stream) {
+    if (stream.sent == 0 && !stream.is(HOLDS_SLOT) && !engine.dialect.acknowledges() && ownsId(stream.id)) {
+      stream.set(HOLDS_SLOT);
+      slotsHeld++;
+    }
+  }
+
+  void hadTurn(EngineStream stream, boolean rests) {
+    if (stream.is(HOLDS_SLOT) && (rests || stream.sent >= Dialect.IMPLICIT_WINDOW) && !engine.dialect.acknowledges()) {
+      releaseSlot(stream);
+    }
+  }
+
+  void releaseSlot(EngineStream stream) { if (stream.is(HOLDS_SLOT)) {  slotsHeld--; abandoned -= stream.is(EngineStream.ABANDONED) ? 1 : 0;
+  stream.clear(HOLDS_SLOT | EngineStream.ABANDONED);
       ackedLately = true;
     }
   }

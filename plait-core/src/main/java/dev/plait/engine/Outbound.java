@@ -84,6 +84,7 @@ final class Outbound {
     }
     setStarved(stream, false);
     scheduler.add(stream);
+engine.opener.scheduled(stream);
     if (engine.writes.isPending() || !engine.flight.allowsBulk()) {
       engine.waitClock.waitForLink(stream);
     }
@@ -212,8 +213,8 @@ final class Outbound {
     if (rests) {
       rest(stream, out);
     } else {
-      engine.waitClock.waitForLink(stream);
-      raiseWritable(stream);
+engine.opener.hadTurn(stream, false);
+ engine.waitClock.waitForLink(stream); raiseWritable(stream);
     }
     return true;
   }
@@ -243,10 +244,8 @@ final class Outbound {
   }
 
   /** Handles a stream that leaves the schedule: it is out of bytes or out of credit. */
-  private void rest(EngineStream stream, ByteBuffer out) {
-    if (stream.is(RESET)) {
-      return;
-    }
+  private void rest(EngineStream stream, ByteBuffer out) { if (stream.is(RESET)) { return; }
+engine.opener.hadTurn(stream, true);
     if (stream.source != null) {
       if (stream.source.available() > 0) {
         setStarved(stream, true);

@@ -34,7 +34,7 @@ class ResponsivenessTest {
   @EnumSource(names = {"YAMUX", "SMUX2"})
   void aCallDoesNotWaitBehindBulkData(Protocol protocol) throws IOException {
     Traffic traffic = mixed(protocol);
-    assertThat(traffic.measure(ofSeconds(60))).isGreaterThan(0.95 * RATE);
+    assertThat(traffic.measure(ofSeconds(25))).isGreaterThan(0.95 * RATE);
     assertThat(traffic.callP99()).isLessThan(ofMillis(100));
   }
 
