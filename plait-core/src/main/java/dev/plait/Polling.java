@@ -3,9 +3,9 @@ package dev.plait;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Decides when to keep reading an empty socket for a moment rather than sleep. Being woken costs both
- * ends more than a short poll does, so it polls while input keeps arriving that soon, and otherwise
- * tries again only rarely. Used by whichever thread may read.
+ * Decides when to keep reading an empty socket for a moment rather than sleep. Being woken costs
+ * both ends more than a short poll does, so it polls while input keeps arriving that soon, and
+ * otherwise tries again only rarely. Used by whichever thread may read.
  */
 final class Polling {
   /** A little more than what sleeping and being woken costs. */
@@ -15,7 +15,8 @@ final class Polling {
   private static final int WAITS_BETWEEN_TRIES = 16;
 
   /** Half of the processors at most, over all sessions, and so none if there is only one. */
-  private static final AtomicInteger PERMITS = new AtomicInteger(Runtime.getRuntime().availableProcessors() / 2);
+  private static final AtomicInteger PERMITS =
+      new AtomicInteger(Runtime.getRuntime().availableProcessors() / 2);
 
   private int missesLeft;
   private int waitsSinceTry;

@@ -29,12 +29,12 @@ final class SelectingPump implements Pump {
   /** This much output is worth a system call whoever makes it. */
   private static final int FULL_WRITE = 64 * 1024;
 
-  static final boolean NOPP=Boolean.getBoolean("nopp");
-private static final int MAX_SOLO_CHORES = 16;
+  static final boolean NOPP = Boolean.getBoolean("nopp");
+  private static final int MAX_SOLO_CHORES = 16;
   private static final long MAX_GATHER = 500_000;
 
   /** How stale a soloist that never has to wait lets its input get. */
-  private static final long READ_EVERY = Long.getLong("every",300_000);
+  private static final long READ_EVERY = Long.getLong("every", 300_000);
 
   private final Monitor monitor;
   private final Engine engine;
@@ -43,7 +43,7 @@ private static final int MAX_SOLO_CHORES = 16;
   private final SelectionKey key;
   private final SocketIo io;
   private final Solo solo = new Solo();
-private final Polling polling = new Polling();
+  private final Polling polling = new Polling();
   private final Thread thread;
   private final Chore write;
   private final Chore wakeSelector;
@@ -157,7 +157,9 @@ private final Polling polling = new Polling();
   public void park(Waiter waiter, long nanos) {
     Thread soloist = solo.soloist();
     boolean readLately = soloist == waiter.thread && waiter.calledAt - ledAt < READ_EVERY;
-    if (soloist == null || (waiter.woken && readLately) || !monitor.get(() -> solo.beginLead(waiter, !threadReads))) {
+    if (soloist == null
+        || (waiter.woken && readLately)
+        || !monitor.get(() -> solo.beginLead(waiter, !threadReads))) {
       Pump.super.park(waiter, nanos);
       return;
     }
@@ -189,7 +191,8 @@ private final Polling polling = new Polling();
       monitor.failOnCrash(this::pumpUntilTerminated);
     } finally {
       polling.stop();
-closeChannel(); monitor.finished();
+      closeChannel();
+      monitor.finished();
     }
   }
 
@@ -199,8 +202,10 @@ closeChannel(); monitor.finished();
       try {
         napping = false;
         solo.lookIn();
-        if (threadReads && solo.isOn()) { polling.stop(); }
-threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
+        if (threadReads && solo.isOn()) {
+          polling.stop();
+        }
+        threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
         if (threadReads && engine.isTerminated()) {
           io.release();
           return;
@@ -233,8 +238,10 @@ threadReads = !solo.isOn() || (engine.isTerminated() && solo.leader() == null);
 
   private int read() {
     int count = io.read();
-    if (count > 0) { polling.inputArrived(); }
-if (count > 0 && smallWrites > 0) {
+    if (count > 0) {
+      polling.inputArrived();
+    }
+    if (count > 0 && smallWrites > 0) {
       monitor.run(() -> smallWrites = 0);
     }
     return count;

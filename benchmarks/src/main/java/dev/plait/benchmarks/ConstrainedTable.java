@@ -17,7 +17,8 @@ import java.util.concurrent.Future;
 
 /**
  * The table of https://github.com/libp2p/rust-yamux/pull/102 in real time, on the blocking API: S
- * streams each send M messages of 4,096 bytes. Arguments name the links. Prints median milliseconds.
+ * streams each send M messages of 4,096 bytes. Arguments name the links. Prints median
+ * milliseconds.
  */
 public final class ConstrainedTable {
   private static final int MESSAGE = 4096;
@@ -36,7 +37,11 @@ public final class ConstrainedTable {
         StringBuilder row = new StringBuilder("| " + link + " |");
         for (int streams : COUNTS) {
           for (int messages : COUNTS) {
-            row.append(String.format(Locale.ROOT, " %.3f |", median(threads, Link.named(link), streams, messages) / 1e6));
+            row.append(
+                String.format(
+                    Locale.ROOT,
+                    " %.3f |",
+                    median(threads, Link.named(link), streams, messages) / 1e6));
           }
         }
         System.out.println(row);
@@ -46,7 +51,8 @@ public final class ConstrainedTable {
     }
   }
 
-  private static long median(ExecutorService threads, Link link, int streams, int messages) throws Exception {
+  private static long median(ExecutorService threads, Link link, int streams, int messages)
+      throws Exception {
     List<Long> times = new ArrayList<>();
     for (long start = System.nanoTime(); System.nanoTime() - start < NANOS_PER_CELL; ) {
       times.add(transfer(threads, link, streams, messages));
@@ -55,7 +61,8 @@ public final class ConstrainedTable {
     return times.get(times.size() / 2);
   }
 
-  private static long transfer(ExecutorService threads, Link link, int streams, int messages) throws Exception {
+  private static long transfer(ExecutorService threads, Link link, int streams, int messages)
+      throws Exception {
     MemoryLink ends = MemoryLink.of(link);
     Session client = Session.client(ends.client());
     Session server = Session.server(ends.server());

@@ -21,7 +21,10 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** One message from engine to engine, with the credit and pings that it causes. Run with {@code -prof gc}. */
+/**
+ * One message from engine to engine, with the credit and pings that it causes. Run with {@code
+ * -prof gc}.
+ */
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)

@@ -25,6 +25,7 @@ final class Flight {
   private static final int UNMEASURED_SPACING = 16 * 1024;
   private static final int UNLIMITED_FRAME = 64 * 1024;
   private static final long UNMEASURED_PATIENCE = 500 * Time.MILLISECOND;
+  private static final long TIGHT_SPAN = 100 * Time.MILLISECOND;
   private static final long MIN_PATIENCE = 50 * Time.MILLISECOND;
 
   private static final class Mark {
@@ -42,6 +43,8 @@ final class Flight {
   private final FlightLimit limit = new FlightLimit();
   private final boolean byPing;
   private boolean enabled;
+  private boolean tight;
+  private long tightUntil;
 
   /** The first {@code marksInUse} are unanswered, oldest first; the rest await reuse. */
   private final List<Mark> marks = new ArrayList<>();
@@ -52,10 +55,10 @@ final class Flight {
   private long delivered;
   private long lastSentAt;
 
-/** The next rate is measured from this offset, which was sent and delivered at these times. */
-private long measuredFrom;
+  /** The next rate is measured from this offset, which was sent and delivered at these times. */
+  private long measuredFrom;
 
-private long deliveredAt;
+  private long deliveredAt;
   private long deliveredSentAt;
   private long lastRoundTrip;
   private long minRoundTrip = Time.NEVER;
@@ -78,6 +81,15 @@ private long deliveredAt;
     moveCeiling();
   }
 
+  private long allowed() {
+    return tight ? limit.tightBytes() : limit.bytes();
+  }
+
+  /** A small message went out on a stream that talks both ways, so someone waits for its answer. */
+  void conversationSeen(long now) {
+    tightUntil = now + TIGHT_SPAN;
+  }
+
   /** Lifts the limit for good. */
   void disable() {
     enabled = false;
@@ -89,7 +101,7 @@ private long deliveredAt;
   }
 
   boolean allowsSmall() {
-    return sent - limit.bytes() / 8 - 4 * Scheduler.SMALL < ceiling;
+    return sent - allowed() / 8 - 4 * Scheduler.SMALL < ceiling;
   }
 
   int frameSize() {
@@ -102,7 +114,7 @@ private long deliveredAt;
   }
 
   long limit() {
-    return enabled ? limit.bytes() + slack : 0;
+    return enabled ? allowed() + slack : 0;
   }
 
   long bytesPerSecond() {
@@ -128,7 +140,7 @@ private long deliveredAt;
     sent += length;
     if (enabled
         && !byPing
-        && sent - marked >= Math.max(MIN_SPACING, limit.bytes() / (MAX_FRAME_MARKS / 2))) {
+        && sent - marked >= Math.max(MIN_SPACING, allowed() / (MAX_FRAME_MARKS / 2))) {
       if (marksInUse == MAX_FRAME_MARKS) {
         thinMarks();
       }
@@ -143,7 +155,7 @@ private long deliveredAt;
   private long pingSpacing() {
     return limit.rate() == 0
         ? UNMEASURED_SPACING
-        : Math.max(MIN_SPACING, limit.bytes() / PINGS_PER_LIMIT);
+        : Math.max(MIN_SPACING, allowed() / PINGS_PER_LIMIT);
   }
 
   void pingSent(int value, long now) {
@@ -201,15 +213,15 @@ private long deliveredAt;
     Mark mark = marks.get(index);
     long step = mark.offset - delivered;
     slack =
-        timesOverdue > 0 && step > limit.bytes() / 2
+        timesOverdue > 0 && step > allowed() / 2
             ? Math.max(slack, step)
-            : Math.max(slack - slack / 8 - 1, Math.min(slack, step - limit.bytes() / 4));
+            : Math.max(slack - slack / 8 - 1, Math.min(slack, step - allowed() / 4));
     slack = Math.max(slack, 0);
     timesOverdue = 0;
     presumed = 0;
     waitingSince = now;
     delivered = mark.offset;
-measuredFrom = mark.offset;
+    measuredFrom = mark.offset;
     deliveredAt = now;
     deliveredSentAt = mark.sentAt;
     roundTripSeen(now - mark.sentAt, now);
@@ -219,6 +231,7 @@ measuredFrom = mark.offset;
     limit.sample(
         lastRoundTrip, (double) inFlight / Math.max(span, Time.MICROSECOND), inFlight - slack, now);
     dropMarks(index + 1);
+    tight = now < tightUntil;
     moveCeiling();
   }
 
@@ -238,8 +251,8 @@ measuredFrom = mark.offset;
   }
 
   private void moveCeiling() {
-    long allowed = (limit.bytes() + slack) << Math.min(timesOverdue, 16);
-    ceiling = enabled ? Math.max(delivered, presumed) + allowed : Long.MAX_VALUE;
+    long room = (allowed() + slack) << Math.min(timesOverdue, 16);
+    ceiling = enabled ? Math.max(delivered, presumed) + room : Long.MAX_VALUE;
   }
 
   /** When to stop waiting for an answer, given that the limit is holding data back. */

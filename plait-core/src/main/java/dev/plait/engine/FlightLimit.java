@@ -22,6 +22,8 @@ final class FlightLimit {
   /** The queue must outlast the scheduling delays of both ends. */
   private static final long MIN_QUEUE = 4 * Time.MILLISECOND;
 
+  private static final long TIGHT_QUEUE = Long.getLong("tq", 100) * Time.MICROSECOND;
+  private static final long TIGHT_MIN = Long.getLong("tm", 256) * 1024;
   private static final int GROWTH_GAIN = 3;
   private static final double GROWTH_SIGN = 1.2;
   private static final double DRAIN_GAIN = 0.75;
@@ -55,6 +57,16 @@ final class FlightLimit {
 
   long bytes() {
     return bytes;
+  }
+
+  /**
+   * The limit while small messages share the link. On a very short path it trades the allowance for
+   * scheduling delays, and so some throughput, for their latency.
+   */
+  long tightBytes() {
+    return rate == 0
+        ? bytes
+        : Math.min(bytes, Math.max(TIGHT_MIN, (long) (rate * (1.5 * base + TIGHT_QUEUE))));
   }
 
   double rate() {

@@ -105,25 +105,33 @@ final class Opener {
   }
 
   /**
-   * Without acknowledgements a stream holds a slot while its first bytes wait. Opens go out ahead of
-   * data, and would otherwise fill the backlog of a peer that reads each stream before it accepts the
-   * next.
+   * Without acknowledgements a stream holds a slot while its first bytes wait. Opens go out ahead
+   * of data, and would otherwise fill the backlog of a peer that reads each stream before it
+   * accepts the next.
    */
   void scheduled(EngineStream stream) {
-    if (stream.sent == 0 && !stream.is(HOLDS_SLOT) && !engine.dialect.acknowledges() && ownsId(stream.id)) {
+    if (stream.sent == 0
+        && !stream.is(HOLDS_SLOT)
+        && !engine.dialect.acknowledges()
+        && ownsId(stream.id)) {
       stream.set(HOLDS_SLOT);
       slotsHeld++;
     }
   }
 
   void hadTurn(EngineStream stream, boolean rests) {
-    if (stream.is(HOLDS_SLOT) && (rests || stream.sent >= Dialect.IMPLICIT_WINDOW) && !engine.dialect.acknowledges()) {
+    if (stream.is(HOLDS_SLOT)
+        && (rests || stream.sent >= Dialect.IMPLICIT_WINDOW)
+        && !engine.dialect.acknowledges()) {
       releaseSlot(stream);
     }
   }
 
-  void releaseSlot(EngineStream stream) { if (stream.is(HOLDS_SLOT)) {  slotsHeld--; abandoned -= stream.is(EngineStream.ABANDONED) ? 1 : 0;
-  stream.clear(HOLDS_SLOT | EngineStream.ABANDONED);
+  void releaseSlot(EngineStream stream) {
+    if (stream.is(HOLDS_SLOT)) {
+      slotsHeld--;
+      abandoned -= stream.is(EngineStream.ABANDONED) ? 1 : 0;
+      stream.clear(HOLDS_SLOT | EngineStream.ABANDONED);
       ackedLately = true;
     }
   }

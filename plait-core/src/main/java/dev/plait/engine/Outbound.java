@@ -84,7 +84,7 @@ final class Outbound {
     }
     setStarved(stream, false);
     scheduler.add(stream);
-engine.opener.scheduled(stream);
+    engine.opener.scheduled(stream);
     if (engine.writes.isPending() || !engine.flight.allowsBulk()) {
       engine.waitClock.waitForLink(stream);
     }
@@ -206,6 +206,9 @@ engine.opener.scheduled(stream);
       return false;
     }
     length = Math.min(length, space);
+    if (scheduler.isSmallTurn() && stream.sent > 0 && stream.received > 0) {
+      engine.flight.conversationSeen(engine.now);
+    }
     putData(stream, out, length);
     // A stream with FIN to send keeps its place, in case this buffer has no room for that.
     boolean rests = length == sendable && (room > Dialect.MAX_HEADER || !stream.owesFin());
@@ -213,8 +216,9 @@ engine.opener.scheduled(stream);
     if (rests) {
       rest(stream, out);
     } else {
-engine.opener.hadTurn(stream, false);
- engine.waitClock.waitForLink(stream); raiseWritable(stream);
+      engine.opener.hadTurn(stream, false);
+      engine.waitClock.waitForLink(stream);
+      raiseWritable(stream);
     }
     return true;
   }
@@ -244,8 +248,11 @@ engine.opener.hadTurn(stream, false);
   }
 
   /** Handles a stream that leaves the schedule: it is out of bytes or out of credit. */
-  private void rest(EngineStream stream, ByteBuffer out) { if (stream.is(RESET)) { return; }
-engine.opener.hadTurn(stream, true);
+  private void rest(EngineStream stream, ByteBuffer out) {
+    if (stream.is(RESET)) {
+      return;
+    }
+    engine.opener.hadTurn(stream, true);
     if (stream.source != null) {
       if (stream.source.available() > 0) {
         setStarved(stream, true);

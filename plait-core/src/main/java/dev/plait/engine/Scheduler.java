@@ -84,6 +84,10 @@ final class Scheduler {
     return lane.peek();
   }
 
+  boolean isSmallTurn() {
+    return lane == small;
+  }
+
   /** How much of {@code sendable} goes into the stream's next frame. */
   int allowance(EngineStream stream, long sendable) {
     // A short tail is not worth a frame and a round of its own; the next round pays for it.

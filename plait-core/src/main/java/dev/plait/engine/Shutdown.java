@@ -203,7 +203,7 @@ final class Shutdown {
     engine.outbound.clear();
     engine.credits.clear();
     engine.control.clear();
-engine.pause.update(false, false);
+    engine.pause.update(false, false);
     engine.flushes.failAll(reason);
     engine.memory.close();
   }

@@ -174,7 +174,7 @@ final class Streams {
     }
     stream.sink = null;
     engine.acceptor.withdraw(stream);
-engine.opener.releaseSlot(stream);
+    engine.opener.releaseSlot(stream);
     engine.outbound.discard(stream);
     engine.credits.finished(stream);
     fail(stream, cause);
