@@ -222,6 +222,7 @@ final class SelectingPump implements Pump {
     }
   }
 
+  @SuppressWarnings("ThreadPriorityCheck") // A virtual thread must not poll at the cost of others.
   private void takeTurn() {
     int count = read();
     letWokenRun();
