@@ -59,5 +59,11 @@
       <groupId>dev.plait</groupId>
       <artifactId>plait-leak-check</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>
