@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class SecretFile {
   private static final int MAX_BYTES = 4096;
-  private static final Pattern MARK_AND_LINE_ENDS =
-      Pattern.compile("\\A[\\x{FEFF}\\r\\n]+|[\\r\\n]+\\z");
+  private static final Pattern MARK_AND_BLANK_LINES =
+      Pattern.compile("\\A[\\x{FEFF} \\t\\r\\n]*[\\x{FEFF}\\r\\n]|[\\r\\n][ \\t\\r\\n]*\\z");
   private static final Pattern INVISIBLE_END =
       Pattern.compile("\\A[\\p{Z}\\p{Cf}\\t]|[\\p{Z}\\p{Cf}\\t]\\z");
   private static final String NOT_TEXT =
@@ -39,7 +39,7 @@ final class SecretFile {
     } catch (CharacterCodingException e) {
       throw refusal(file, NOT_TEXT, e);
     }
-    String password = MARK_AND_LINE_ENDS.matcher(text).replaceAll("");
+    String password = MARK_AND_BLANK_LINES.matcher(text).replaceAll("");
     String fault = faultOf(password);
     if (fault != null) {
       throw refusal(file, fault, null);

@@ -31,7 +31,8 @@ class SecretFileTest {
 
   @Test
   void meansTheSameHoweverItWasSaved() throws IOException {
-    for (String end : List.of("", "\n", "\r\n", "\r", "\r\n\r\n")) {
+    for (String end : List.of("", "\n", "\r\n", "\r", "\r\n\r\n", "\n \t\n ")) {
+      assertThat(SecretFile.read(file(" \n" + SECRET + end, UTF_8))).isEqualTo(SECRET);
       assertThat(SecretFile.read(file(SECRET + end, UTF_8))).isEqualTo(SECRET);
       for (Charset charset : List.of(UTF_8, UTF_16LE, UTF_16BE)) {
         assertThat(SecretFile.read(file(MARK + SECRET + end, charset))).isEqualTo(SECRET);
@@ -47,6 +48,7 @@ class SecretFileTest {
         arguments("sesame", UTF_16LE, "save it as UTF-8"),
         arguments(MARK + SECRET, Charset.forName("UTF-32LE"), "save it as UTF-8"),
         arguments(SECRET + " \r\n", UTF_8, "a space"),
+        arguments("\n " + SECRET, UTF_8, "a space"),
         arguments(SECRET + (char) 0xA0, UTF_8, "a space"),
         arguments(SECRET + (char) 0x1A, UTF_8, "control character"),
         arguments("# the key\n" + SECRET, UTF_8, "more than one line"),
