@@ -87,7 +87,7 @@ public final class EmbeddedEngine implements EngineListener {
         stream.close();
       }
     } catch (IOException e) {
-      stream.reset(0);
+      stream.reset();
     }
   }
 

@@ -261,6 +261,11 @@ public final class EngineStream {
     engine.streams.close(this);
   }
 
+  /** Aborts the stream with code 0; see {@link #reset(long)}. */
+  public void reset() {
+    reset(0);
+  }
+
   /**
    * Aborts both directions at once, dropping what is buffered, and closes the stream. smux has no
    * reset: its peer sees an ordinary end of stream.

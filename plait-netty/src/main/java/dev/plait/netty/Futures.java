@@ -1,6 +1,5 @@
 package dev.plait.netty;
 
-import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.CodecException;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
@@ -24,9 +23,9 @@ final class Futures {
   }
 
   /** Succeeds if {@code failure} is null. */
-  static void complete(ChannelPromise promise, @Nullable Throwable failure) {
+  static void complete(Promise<Void> promise, @Nullable Throwable failure) {
     if (failure == null) {
-      promise.trySuccess();
+      promise.trySuccess(null);
     } else {
       promise.tryFailure(failure);
     }

@@ -161,6 +161,16 @@ public final class SessionHandler extends ChannelDuplexHandler {
   }
 
   /**
+   * Ends the session in good order, as closing the parent does. The future fails if flushed writes
+   * could not be sent within the close timeout.
+   */
+  public Future<Void> close() {
+    return call(
+        (driver, result) ->
+            driver.parent.close().addListener(done -> Futures.complete(result, done.cause())));
+  }
+
+  /**
    * Ends the session at once, dropping what was not yet sent.
    *
    * @return the same as {@link #whenClosed}

@@ -110,6 +110,11 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
     lifecycle.setWeight(weight);
   }
 
+  /** Aborts the stream with code 0; see {@link #reset(long)}. */
+  public ChannelFuture reset() {
+    return reset(0);
+  }
+
   /**
    * Aborts both directions at once, fails the writes that wait, and closes the channel. smux has no
    * reset: its peer sees an ordinary end of stream.
