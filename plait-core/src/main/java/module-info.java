@@ -9,7 +9,10 @@ module dev.plait {
   exports dev.plait.engine;
   exports dev.plait.error;
   exports dev.plait.net;
+  exports dev.plait.pool;
   exports dev.plait.secure;
+  exports dev.plait.pool.internal to
+      dev.plait.netty;
   exports dev.plait.secure.internal to
       dev.plait.netty;
 }

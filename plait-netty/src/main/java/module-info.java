@@ -7,6 +7,7 @@ module dev.plait.netty {
   requires transitive io.netty.transport;
   requires io.netty.codec;
   requires io.netty.handler;
+  requires io.netty.resolver;
 
   exports dev.plait.netty;
 }
