@@ -173,6 +173,15 @@ final class ParentTls extends ChannelDuplexHandler {
   }
 
   @Override
+  public void channelReadComplete(ChannelHandlerContext ctx) {
+    if (session != null) {
+      // Netty's native engine sends the alert for a bad record, but throws only at the next flush.
+      ctx.flush();
+    }
+    ctx.fireChannelReadComplete();
+  }
+
+  @Override
   public void write(ChannelHandlerContext ctx, Object message, ChannelPromise promise) {
     if (session != null) {
       ctx.write(message, promise);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import dev.plait.config.Config;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.EncryptionException;
 import dev.plait.tests.driver.Driver;
@@ -14,6 +15,7 @@ import dev.plait.tests.driver.TestSession;
 import dev.plait.tests.driver.TestStream;
 import java.io.IOException;
 import java.net.Socket;
+import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -21,15 +23,19 @@ import org.junit.jupiter.params.provider.MethodSource;
 class DamagedRecordsTest extends Scene {
   private static final byte[] MESSAGE = data(1000);
 
+  /** No later write may be what brings the damage to light. */
+  private static final Config QUIET =
+      ENCRYPTED.toBuilder().keepAliveInterval(Duration.ZERO).build();
+
   private Listener listener;
   private FaultyRelay relay;
   private TestStream near;
   private TestStream far;
 
   private void deliverOneMessage(Driver driver) throws IOException {
-    listener = listen(driver, ENCRYPTED);
+    listener = listen(driver, QUIET);
     relay = own(new FaultyRelay(listener.address()));
-    near = dial(driver, relay.address(), ENCRYPTED).open();
+    near = dial(driver, relay.address(), QUIET).open();
     TestSession server = ownSession(listener.accept());
     near.write(MESSAGE);
     far = server.accept();

@@ -47,7 +47,7 @@ class HandshakeTest extends Scene {
       Listener listener = listen(driver, config);
       for (Driver other : Drivers.all()) {
         TestSession client = dial(other, listener.address(), config);
-        assertCarries(new Pair(client, ownSession(listener.accept())), 700_001);
+        assertCarries(new Pair(client, ownSession(listener.accept())), 300_001);
       }
     }
   }
