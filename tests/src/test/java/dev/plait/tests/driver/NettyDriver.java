@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.lang.reflect.Field;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.nio.channels.SocketChannel;
 
 /** {@link dev.plait.netty.SessionHandler} on one of Netty's transports. */
@@ -38,6 +39,19 @@ final class NettyDriver implements Driver {
     Channel parent = wrap(socket);
     NettySession session = new NettySession(parent, config, role);
     await(group.register(parent));
+    return session;
+  }
+
+  /** A descriptor does not know the name that it was dialled by, and TLS checks that name. */
+  @Override
+  public TestSession dial(SocketAddress address, Config config, Role role) throws IOException {
+    if (!(address instanceof InetSocketAddress)) {
+      return Driver.super.dial(address, config, role);
+    }
+    Channel parent = epoll ? new EpollSocketChannel() : new NioSocketChannel();
+    NettySession session = new NettySession(parent, config, role);
+    await(group.register(parent));
+    await(parent.connect(address));
     return session;
   }
 
