@@ -17,6 +17,12 @@ class NettyExamplesTest {
       IntStream.range(0, 200_000).mapToObj(Integer::toString).collect(Collectors.joining(" "));
 
   @Test
+  void theTourEchoesPingsAndDrains() throws Exception {
+    assertThat(String.join("|", Printed.by(NettyTour::main)))
+        .matches("hello\\|round trip: PT[0-9.]+S\\|opened: 1");
+  }
+
+  @Test
   void theEndThatDialledServesGrpc() throws Exception {
     assertThat(Printed.by(GrpcBehindNat::main))
         .containsExactly("hello, hub", "ONE", "TWO", "THREE", "the call is complete");
