@@ -37,6 +37,6 @@ final class ConnectionLog {
     return failure instanceof ConnectionLostException
         && (cause == null
             || cause instanceof SocketException
-            || cause.getClass() == IOException.class);
+            || (cause.getClass() == IOException.class && cause.getCause() == null));
   }
 }
