@@ -1,6 +1,7 @@
 package dev.plait.cli.bench;
 
 import dev.plait.cli.common.NettyTransport;
+import dev.plait.config.MemoryBudget;
 import dev.plait.netty.SessionHandler;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -17,9 +18,14 @@ import java.util.concurrent.Semaphore;
 final class NettyServer implements Driver.Server {
   private static final int MAX_CONNECTIONS = 1024;
 
+  // Direct memory is as large as the heap by default, and the rest of it is for the sockets.
+  private static final int HEAP_PER_ECHOED_BYTE = 4;
+
   private final EventLoopGroup group =
       NettyTransport.newGroup("bench-server", Runtime.getRuntime().availableProcessors());
   private final Semaphore connections = new Semaphore(MAX_CONNECTIONS);
+  private final MemoryBudget echoBudget =
+      MemoryBudget.of(Runtime.getRuntime().maxMemory() / HEAP_PER_ECHOED_BYTE);
   private final InetSocketAddress address;
 
   NettyServer(Endpoint endpoint, ConnectionLog log) throws IOException {
@@ -52,7 +58,15 @@ final class NettyServer implements Driver.Server {
       return;
     }
     SocketAddress client = connection.remoteAddress();
-    SessionHandler session = SessionHandler.server(endpoint.config(), NettyService.INITIALIZER);
+    NettyEchoes echoes =
+        new NettyEchoes(
+            echoBudget,
+            cause -> {
+              log.ended(client, cause);
+              connection.pipeline().get(SessionHandler.class).abort();
+            });
+    SessionHandler session =
+        SessionHandler.server(endpoint.config(), NettyService.initializer(echoes));
     session
         .whenClosed()
         .addListener(

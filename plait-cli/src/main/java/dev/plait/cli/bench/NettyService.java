@@ -11,18 +11,25 @@ import java.io.IOException;
 
 /** The {@link Service} on one stream. */
 final class NettyService extends ChannelInboundHandlerAdapter {
-  static final ChannelHandler INITIALIZER =
-      new ChannelInitializer<StreamChannel>() {
-        @Override
-        protected void initChannel(StreamChannel stream) {
-          stream.config().setAllowHalfClosure(true);
-          stream.pipeline().addLast("service", new NettyService());
-        }
-      };
-
+  private final NettyEchoes echoes;
   private int headerBytes;
   private byte request;
   private long size;
+
+  private NettyService(NettyEchoes echoes) {
+    this.echoes = echoes;
+  }
+
+  /** Returns the handler for the streams of one connection. */
+  static ChannelHandler initializer(NettyEchoes echoes) {
+    return new ChannelInitializer<StreamChannel>() {
+      @Override
+      protected void initChannel(StreamChannel stream) {
+        stream.config().setAllowHalfClosure(true);
+        stream.pipeline().addLast("service", new NettyService(echoes));
+      }
+    };
+  }
 
   @Override
   public void channelRead(ChannelHandlerContext ctx, Object message) throws IOException {
@@ -32,7 +39,7 @@ final class NettyService extends ChannelInboundHandlerAdapter {
       headerBytes = 1;
     }
     if (request == Service.ECHO) {
-      ctx.writeAndFlush(input, ctx.voidPromise());
+      echoes.send(ctx, input);
       return;
     }
     try {
@@ -53,6 +60,8 @@ final class NettyService extends ChannelInboundHandlerAdapter {
       throw new IOException("a size of " + Long.toUnsignedString(size) + " is out of range");
     }
     if (isDownloading()) {
+      // As in the other servers, whatever follows the request stays unread.
+      ctx.channel().config().setAutoRead(false);
       download(ctx);
     } else if (headerBytes == Service.HEADER_SIZE) {
       size -= input.readableBytes();
