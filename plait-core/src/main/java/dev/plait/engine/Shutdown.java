@@ -164,7 +164,8 @@ final class Shutdown {
 
   /** The peer's last words may still be unread, so input gets a moment to reach its own end. */
   void outputFailed(IOException failure) {
-    if (writeFailure == null) {
+    // Closing the connection fails the write that was under way, which must not set a timer.
+    if (writeFailure == null && phase != Phase.TERMINATED) {
       writeFailure = failure;
       deadline = Math.min(deadline, engine.now + GRACE);
     }
