@@ -154,7 +154,8 @@ final class Opener {
 
   /** Starts the waiting opens that now have a slot, oldest first. */
   void resume() {
-    while (canResume()) {
+    // On smux a stream takes its slot only when it is written to, so the program needs a turn.
+    for (int left = engine.config.maxPendingOpens(); left > 0 && canResume(); left--) {
       EngineStream stream = waiting.iterator().next();
       try {
         checkCanOpen();
