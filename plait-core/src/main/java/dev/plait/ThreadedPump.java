@@ -56,8 +56,9 @@ final class ThreadedPump implements Pump {
 
   @Override
   public void start() {
-    reader.start();
+    // The writer first, or a reader that meets the end at once would take it for finished.
     writer.start();
+    reader.start();
     timer.start();
   }
 
