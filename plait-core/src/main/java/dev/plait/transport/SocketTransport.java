@@ -9,11 +9,16 @@ import org.jspecify.annotations.Nullable;
 /** A {@link Socket}, plain or TLS. */
 public final class SocketTransport extends StreamTransport {
   private final Socket socket;
+
+  /** A socket forgets this when it is closed. */
+  private final @Nullable SocketAddress localAddress;
+
   private volatile boolean outputFinished;
 
   public SocketTransport(Socket socket) throws IOException {
     super(socket.getInputStream(), socket.getOutputStream());
     this.socket = socket;
+    localAddress = socket.getLocalSocketAddress();
     socket.setTcpNoDelay(true);
     socket.setSoTimeout(0);
   }
@@ -37,7 +42,7 @@ public final class SocketTransport extends StreamTransport {
 
   @Override
   public @Nullable SocketAddress localAddress() {
-    return socket.getLocalSocketAddress();
+    return localAddress;
   }
 
   @Override
