@@ -64,8 +64,9 @@ final class ParentOutput implements ChannelFutureListener {
     return isReady() && (engine.hasOutput() || !promises.isEmpty());
   }
 
+  /** A closed parent is still written to: while input is paused, only that shows its death. */
   private boolean isReady() {
-    return !inFlight && failure == null && driver.parent.isActive();
+    return !inFlight && failure == null && (driver.parent.isActive() || !driver.parent.isOpen());
   }
 
   /** Adds to the batch. Returns false once there is nothing to add or no room for it. */
