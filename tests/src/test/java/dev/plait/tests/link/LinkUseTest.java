@@ -104,6 +104,24 @@ class LinkUseTest {
     assertThat(traffic.callP99()).isLessThan(ofMillis(100));
   }
 
+  @Test
+  void aLoneSmuxStreamKeepsMostOfItsShareAndALargerWindowAllOfIt() throws IOException {
+    Config.Builder config = Config.builder().protocol(Protocol.SMUX2);
+    assertThat(shareOfALoneStream(config.build())).isGreaterThan(0.8);
+    assertThat(shareOfALoneStream(config.initialWindow(1 << 20).build())).isGreaterThan(0.95);
+  }
+
+  private static double shareOfALoneStream(Config config) throws IOException {
+    Link link = Link.bottleneck(20 * MEGABIT, ofMillis(50), QUEUE);
+    Traffic traffic = new Traffic(link, config);
+    traffic.upload();
+    traffic.startCalls();
+    traffic.pair.runFor(ofSeconds(2));
+    traffic.pair.link().control().change(link.withCompetingFlows(1));
+    traffic.pair.runFor(ofSeconds(4));
+    return traffic.measure(ofSeconds(30)) / (10 * MEGABIT);
+  }
+
   @ParameterizedTest
   @EnumSource(names = {"YAMUX", "SMUX2"})
   void jitterDoesNotCostThroughput(Protocol protocol) throws IOException {
