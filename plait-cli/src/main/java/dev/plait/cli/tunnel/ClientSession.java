@@ -6,6 +6,7 @@ import dev.plait.cli.common.Commands;
 import dev.plait.cli.common.HostPort;
 import dev.plait.cli.tunnel.Header.Kind;
 import dev.plait.config.Protocol;
+import dev.plait.error.AuthenticationException;
 import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.netty.SessionHandler;
@@ -189,16 +190,22 @@ final class ClientSession {
 
   private void closed(SessionClosedException cause) {
     uplink.hasHeardServer |= session.stats().getNow().framesReceived() > 0;
-    String reason = Commands.describe(cause);
-    if (!uplink.hasHeardServer && node.config.encryption().isEmpty()) {
-      reason += " (if the server has a secret, give the same one here)";
-    }
+    String reason = Commands.describe(cause) + (uplink.hasHeardServer ? "" : secretAdvice(cause));
     if (!uplink.hasHeardServer && cause instanceof ProtocolViolationException) {
       // On bare smux this comes after the start, as the first sign of a wrong protocol.
       fail(reason);
     } else {
       retire(reason);
     }
+  }
+
+  /** What to do about a server that was never understood, if the secret may be why. */
+  private static String secretAdvice(SessionClosedException cause) {
+    if (cause instanceof AuthenticationException) {
+      return "; give both ends the same secret and --realm";
+    }
+    boolean oneEndEncrypts = Commands.describe(cause).contains("encrypts");
+    return oneEndEncrypts ? "; give both ends the same --secret-file or PLAIT_SECRET" : "";
   }
 
   /** Ends the client. */

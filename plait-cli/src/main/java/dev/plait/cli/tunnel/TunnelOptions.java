@@ -24,6 +24,10 @@ final class TunnelOptions {
   @Mixin ProtocolOption protocol;
   @Mixin SecretOptions secret;
 
+  /** Exists to be refused: the complaint about an unknown option would print its value. */
+  @Option(names = "--secret", hidden = true)
+  @Nullable String secretArgument;
+
   @Option(
       names = "--insecure",
       description = "Go beyond loopback without a secret: unencrypted, and open to anyone.")
@@ -59,6 +63,11 @@ final class TunnelOptions {
   /** Runs until a signal, and then drains. */
   @SuppressWarnings("try")
   void run(CommandLine command, int threads, Role role) throws IOException, InterruptedException {
+    if (secretArgument != null) {
+      throw new ParameterException(
+          command,
+          "other users can read arguments; put the secret in --secret-file or PLAIT_SECRET");
+    }
     if (drainTimeout < 0) {
       throw new ParameterException(command, "--drain-timeout must not be negative");
     }

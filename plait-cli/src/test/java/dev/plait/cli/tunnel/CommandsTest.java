@@ -74,8 +74,18 @@ class CommandsTest extends WithRig {
     rig.config.encryption(Encryption.secret("right"));
     rig.connect(rig.start(Protocol.YAMUX, Mode.LOCAL)).assertAlive();
     Path wrong = Files.writeString(folder.resolve("secret"), "wrong");
-    assertFails("client SERVER -L 0:127.0.0.1:TAKEN --secret-file " + wrong, 1, "secret");
-    assertFails("client SERVER -L 0:127.0.0.1:TAKEN", 1, "secret");
+    assertFails(
+        "client SERVER -L 0:127.0.0.1:TAKEN --secret-file " + wrong,
+        1,
+        "give both ends the same secret");
+    assertFails("client SERVER -L 0:127.0.0.1:TAKEN", 1, "the same --secret-file");
+  }
+
+  @Test
+  void aSecretInAnArgumentIsRefusedAndNotRepeated() {
+    Cli run = Cli.run("client", rig.target().toString(), "-L", "0", "--secret", "hunter2");
+    assertThat(run.err()).contains("PLAIT_SECRET").doesNotContain("hunter2").hasLineCount(1);
+    assertThat(run.exitCode()).isEqualTo(2);
   }
 
   @Test
