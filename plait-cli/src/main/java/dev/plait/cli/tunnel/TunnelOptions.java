@@ -71,6 +71,7 @@ final class TunnelOptions {
     if (drainTimeout < 0) {
       throw new ParameterException(command, "--drain-timeout must not be negative");
     }
+    tuneNetty();
     Optional<Encryption> encryption = secret.fromFileOrEnvironment();
     Config.Builder config =
         protocol
@@ -93,6 +94,14 @@ final class TunnelOptions {
       await(node.failed, firstSignal);
       drain(node, secondSignal);
     }
+  }
+
+  /** Netty reads these when it first needs a buffer. JAVA_OPTS can overrule them. */
+  private static void tuneNetty() {
+    // Its samples take stack traces, and make every call on a buffer harder for the JIT.
+    System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
+    // With TLS, this reaches full speed sooner than the adaptive allocator.
+    System.getProperties().putIfAbsent("io.netty.allocator.type", "pooled");
   }
 
   private void drain(Node node, CompletableFuture<Boolean> impatience)
