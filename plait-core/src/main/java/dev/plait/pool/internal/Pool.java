@@ -396,7 +396,7 @@ public final class Pool<S> {
                 || !requests.isEmpty()
                 || config.minSize() > 0
                 || !targets.dials().isEmpty());
-    long delay = requests.isEmpty() ? sweep : POLL;
+    long delay = nanosUntilTick();
     CompletableFuture<Void> old = timer;
     if (old != null && (!needed || now + delay - timerDueAt < 0)) {
       timer = null;
@@ -408,6 +408,14 @@ public final class Pool<S> {
       timerDueAt = now + delay;
       actions.add(() -> startTimer(next, delay));
     }
+  }
+
+  private long nanosUntilTick() {
+    if (!requests.isEmpty()) {
+      return POLL;
+    }
+    boolean belowMinimum = targets.sessions() < config.minSize();
+    return belowMinimum ? Math.max(POLL, Math.min(sweep, targets.nanosUntilDue(now))) : sweep;
   }
 
   private void startTimer(CompletableFuture<Void> handle, long delay) {

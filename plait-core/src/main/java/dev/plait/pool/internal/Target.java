@@ -38,7 +38,11 @@ final class Target {
   }
 
   boolean isDue(long now) {
-    return dial == null && now - dueAt >= 0;
+    return nanosUntilDue(now) <= 0;
+  }
+
+  long nanosUntilDue(long now) {
+    return dial == null ? dueAt - now : Long.MAX_VALUE;
   }
 
   void failed(IOException cause, long now) {

@@ -54,6 +54,10 @@ final class Targets {
     return all.stream().filter(target -> target.isDue(now)).min(PREFERENCE).orElse(null);
   }
 
+  long nanosUntilDue(long now) {
+    return all.stream().mapToLong(target -> target.nanosUntilDue(now)).min().orElseThrow();
+  }
+
   /** Waiting mends a server that is down, but not a wrong secret. */
   boolean allRefuseThisEnd() {
     return all.stream()

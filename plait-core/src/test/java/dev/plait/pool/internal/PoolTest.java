@@ -79,6 +79,7 @@ class PoolTest {
     start(size(4).minSize(2), "a");
     backend.advance(20_000);
     assertThat(pool.stats().failures()).containsEntry("a", refused);
+    assertThat(backend.dials.get(1).millis()).as("the first pause").isBetween(50L, 100L);
 
     backend.down.clear();
     backend.advance(6000);

@@ -27,8 +27,10 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -229,6 +231,32 @@ class SessionPoolTest {
             .isInstanceOfAny(StreamResetException.class, StreamRefusedException.class);
       }
       pool.drain().get();
+    }
+  }
+
+  @Test
+  void aStreamThatInboundThrowsOnIsResetAndTheNextIsServed() throws Exception {
+    RuntimeException bug = new IllegalStateException("a bug in the program");
+    CompletableFuture<Throwable> reported = new CompletableFuture<>();
+    Consumer<Stream> inbound =
+        stream -> {
+          if (!reported.isDone()) {
+            Thread.currentThread().setUncaughtExceptionHandler((thread, e) -> reported.complete(e));
+            throw bug;
+          }
+          stream.close();
+        };
+    try (EchoServer hub = new EchoServer(0, PLAIN);
+        SessionPool pool =
+            SessionPool.of(List.of(hub.address()), PLAIN, size(1).build(), inbound)) {
+      pool.session();
+      eventually("the hub knows it", () -> !hub.sessions.isEmpty());
+      try (Stream first = hub.sessions.get(0).open();
+          Stream second = hub.sessions.get(0).open()) {
+        assertThatThrownBy(first.inputStream()::read).isInstanceOf(StreamResetException.class);
+        assertThat(second.inputStream().read()).isEqualTo(-1);
+      }
+      assertThat(reported.get()).isSameAs(bug);
     }
   }
 
