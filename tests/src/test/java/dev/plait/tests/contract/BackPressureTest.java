@@ -94,7 +94,7 @@ class BackPressureTest {
 
   @OnEveryDriver({SMUX1, SMUX2})
   void anSmuxWriterIsNotLeftWaitingOnAStreamThatThePeerClosed(Subject subject) throws Exception {
-    Pair pair = rig.connect(subject, Sockets.unix(), subject.config().linger(ofMillis(10)));
+    Pair pair = rig.connect(subject, Sockets.unix(), unlimited(subject).linger(ofMillis(10)));
     Pair.Streams streams = pair.stream();
     streams.far().close();
     Await.until("the linger is over", () -> pair.server().stats().closingStreams() == 0);
@@ -129,7 +129,7 @@ class BackPressureTest {
     }
   }
 
-  /** The scripted peer confirms nothing, so only the connection holds the writer back. */
+  /** For a peer that confirms nothing, so that the writer spends no time waiting for it to. */
   private static Config.Builder unlimited(Subject subject) {
     return subject.config().limitInFlight(false);
   }

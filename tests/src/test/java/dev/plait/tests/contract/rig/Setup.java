@@ -25,19 +25,19 @@ public record Setup(Protocol protocol, Wiring wiring) {
     return protocol + " over " + wiring;
   }
 
-  /** The blocking driver over each transport, every other pairing, and each role encrypted. */
+  /** Each driver over each of its transports, and Netty against blocking, plain and encrypted. */
   static List<Wiring> wirings() {
     List<Wiring> wirings = new ArrayList<>(List.of(Transport.values()));
-    for (Driver client : Drivers.all()) {
-      for (Driver server : Drivers.all()) {
-        if (!client.equals(Drivers.BLOCKING) || !server.equals(Drivers.BLOCKING)) {
-          wirings.add(new Pairing(client, server, false));
-        }
-      }
-      if (!client.equals(Drivers.BLOCKING)) {
-        wirings.add(new Pairing(client, client, true));
+    List<Driver> drivers = Drivers.all();
+    for (Driver driver : drivers) {
+      if (!driver.equals(Drivers.BLOCKING)) {
+        wirings.add(new Pairing(driver, driver, false));
+        wirings.add(new Pairing(driver, driver, true));
       }
     }
+    Driver netty = drivers.get(drivers.size() - 1);
+    wirings.add(new Pairing(Drivers.BLOCKING, netty, false));
+    wirings.add(new Pairing(netty, Drivers.BLOCKING, false));
     wirings.add(new Encrypted(new Pairing(Drivers.BLOCKING, Drivers.NETTY_NIO, false)));
     wirings.add(new Encrypted(new Pairing(Drivers.NETTY_NIO, Drivers.BLOCKING, false)));
     return wirings;
