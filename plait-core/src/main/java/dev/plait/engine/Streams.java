@@ -107,6 +107,8 @@ final class Streams {
   void reset(EngineStream stream, StreamResetException cause) {
     if (stream.is(WAITING)) {
       engine.opener.cancel(stream);
+      // No output will follow that could settle a flush.
+      stream.set(EngineStream.OUTPUT_LOST);
     } else if (!isOverOnWire(stream)
         && (engine.dialect.canReset() || !stream.is(EngineStream.CUT_SHORT))) {
       // Where a reset looks like FIN, a closing session's own end tells the peer more.
