@@ -106,9 +106,11 @@ public final class MillionStreams {
         throw new AssertionError("only " + session.streamCount() + " streams are open");
       }
       String times = String.format("; echo %,d ns, open-echo-close %,d ns", echo, churn);
-      System.out.printf(
-          "%s, %,d streams: %s%s%n",
-          client ? "client" : "server", level, footprint, client ? times : "");
+      // One write, so that the two processes' lines do not mix.
+      System.out.print(
+          String.format(
+              "%s, %,d streams: %s%s%n",
+              client ? "client" : "server", level, footprint, client ? times : ""));
       // Neither end goes on, or closes, before the other has counted its streams.
       echoOnRandomStreams();
     }
