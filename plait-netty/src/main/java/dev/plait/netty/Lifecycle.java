@@ -13,6 +13,7 @@ import io.netty.channel.ChannelPipeline;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.ConnectTimeoutException;
 import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.nio.channels.AlreadyConnectedException;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +48,7 @@ final class Lifecycle {
   private volatile State state = State.NEW;
   private volatile long streamId;
   private volatile int weight = 1;
-  private @Nullable ChannelPromise connecting;
+  private @Nullable Promise<StreamChannel> connecting;
   private boolean failureReported;
   private boolean due;
 
@@ -161,7 +162,7 @@ final class Lifecycle {
     }
   }
 
-  void connect(ChannelPromise promise) {
+  void connect(Promise<StreamChannel> promise) {
     if (!isOpen() || stream != null) {
       promise.tryFailure(isOpen() ? new AlreadyConnectedException() : closed());
       return;
@@ -181,7 +182,7 @@ final class Lifecycle {
     }
   }
 
-  private void awaitOpen(ChannelPromise promise) {
+  private void awaitOpen(Promise<StreamChannel> promise) {
     int millis = channel.config().getConnectTimeoutMillis();
     if (millis > 0) {
       Future<?> timeout = driver.loop.schedule(() -> openTimedOut(millis), millis, MILLISECONDS);
@@ -202,7 +203,7 @@ final class Lifecycle {
   }
 
   private void abandonOpen(IOException cause) {
-    ChannelPromise promise = connecting;
+    Promise<StreamChannel> promise = connecting;
     connecting = null;
     if (promise != null) {
       writer.fail(cause);
@@ -213,14 +214,17 @@ final class Lifecycle {
   }
 
   void opened() {
-    ChannelPromise promise = connecting;
+    Promise<StreamChannel> promise = connecting;
     connecting = null;
     if (promise != null && stream != null) {
       streamId = stream.id();
       writer.offer();
       driver.status.publish();
-      promise.trySuccess();
-      activate();
+      if (promise.trySuccess(channel)) {
+        activate();
+      } else {
+        reset(0);
+      }
     }
   }
 

@@ -20,7 +20,7 @@ final class ParentOutput implements ChannelFutureListener {
   private static final ByteBuffer NO_ROOM = ByteBuffer.allocate(0);
   private static final int MIN_BUFFER = 1024;
   private static final int MIN_BATCH = 16 * 1024;
-  private static final int MAX_BATCH = 512 * 1024;
+  private static final int MAX_BATCH = Integer.getInteger("batch", 512) * 1024;
 
   /**
    * Nothing overtakes a batch, so batches shrink until the parent writes one in about this time.
@@ -95,12 +95,15 @@ final class ParentOutput implements ChannelFutureListener {
     if (length >= MIN_BY_REFERENCE && payload.isDirect()) {
       cutBuffer();
       pieces.add(payload.readRetainedSlice(length));
-    } else {
-      int position = view.position();
-      buffer.setBytes(position, payload, payload.readerIndex(), length);
-      payload.skipBytes(length);
-      view.position(position + length);
+      return;
     }
+    if (payload.hasArray()) {
+      view.put(payload.array(), payload.arrayOffset() + payload.readerIndex(), length);
+    } else {
+      buffer.setBytes(view.position(), payload, payload.readerIndex(), length);
+      view.position(view.position() + length);
+    }
+    payload.skipBytes(length);
   }
 
   /** Completes {@code promise} once all that was appended so far is written. */

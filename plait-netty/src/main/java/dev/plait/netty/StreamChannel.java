@@ -67,19 +67,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
       return;
     }
     lifecycle.start(handler);
-    ChannelPromise connected = newPromise();
-    connected.addListener(
-        done -> {
-          if (!done.isSuccess()) {
-            opened.tryFailure(done.cause());
-          } else if (!opened.trySuccess(this)) {
-            lifecycle.reset(0);
-          }
-        });
-    lifecycle.connect(connected);
-    if (!connected.isDone()) {
-      opened.addListener(done -> connected.cancel(false));
-    }
+    lifecycle.connect(opened);
   }
 
   /** Returns the session that it belongs to. */

@@ -4,6 +4,7 @@ import dev.plait.engine.ByteSink;
 import dev.plait.engine.EngineStream;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.CompositeByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelPipeline;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
 final class StreamReader implements ByteSink {
   private static final ByteBuffer NO_ROOM = ByteBuffer.allocate(0);
   private static final int MAX_BUFFERED_READ = 64 * 1024;
+
+  /** Up to this size, a new array costs far less than a trip to Netty's pool and back. */
+  private static final int MAX_UNPOOLED = 256;
 
   /** Past this many pieces the engine buffers the rest, which merges them. */
   private static final int MAX_PIECES = 32;
@@ -60,6 +64,13 @@ final class StreamReader implements ByteSink {
     if (!readPending
         || (taken instanceof CompositeByteBuf pieces && pieces.numComponents() >= MAX_PIECES)) {
       return 0;
+    }
+    if (taken == null && length <= MAX_UNPOOLED) {
+      byte[] bytes = new byte[length];
+      in.get(index, bytes);
+      taken = Unpooled.wrappedBuffer(bytes);
+      takenIsCopy = false;
+      return length;
     }
     ByteBuf piece = child.driver.input.slice(index, length);
     if (piece == null && taken != null && takenIsCopy) {
@@ -125,6 +136,11 @@ final class StreamReader implements ByteSink {
 
   private ByteBuf readBuffered(EngineStream stream) throws IOException {
     int length = Math.min(stream.available(), MAX_BUFFERED_READ);
+    if (length <= MAX_UNPOOLED) {
+      byte[] bytes = new byte[length];
+      stream.read(ByteBuffer.wrap(bytes));
+      return Unpooled.wrappedBuffer(bytes);
+    }
     ByteBuf bytes = child.channel.alloc().ioBuffer(length);
     return bytes.writerIndex(stream.read(bytes.internalNioBuffer(0, length)));
   }

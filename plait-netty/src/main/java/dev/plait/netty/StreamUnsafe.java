@@ -6,6 +6,7 @@ import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.VoidChannelPromise;
+import io.netty.util.concurrent.Promise;
 import java.net.SocketAddress;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +32,10 @@ final class StreamUnsafe implements Channel.Unsafe {
 
   @Override
   public void connect(SocketAddress remote, @Nullable SocketAddress local, ChannelPromise promise) {
-    child.connect(promise.unvoid());
+    Promise<StreamChannel> opened = child.driver.loop.newPromise();
+    opened.addListener(done -> Futures.complete(promise, done.cause()));
+    promise.unvoid().addListener(done -> opened.cancel(false));
+    child.connect(opened);
   }
 
   @Override

@@ -1,12 +1,16 @@
 package dev.plait.cli.bench;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import java.io.IOException;
 import java.util.function.Consumer;
 
 /** Sends numbered messages to the echo service and checks what comes back. */
 abstract class NettyCaller extends NettyWorker {
+  private final ByteBuf request =
+      Unpooled.wrappedBuffer(new byte[1 + Service.MESSAGE_SIZE]).setByte(0, Service.ECHO);
   private long number;
   private int received;
 
@@ -18,15 +22,10 @@ abstract class NettyCaller extends NettyWorker {
 
   /** Sends the next message; the first has the request before it. */
   final void send(ChannelHandlerContext ctx) {
-    ByteBuf message = ctx.alloc().ioBuffer(1 + Service.MESSAGE_SIZE);
-    if (++number == 1) {
-      message.writeByte(Service.ECHO);
-    }
-    for (int i = 0; i < Service.MESSAGE_SIZE; i += Long.BYTES) {
-      message.writeLong(number);
-    }
+    // Each differs, so that an old echo cannot pass for the next.
+    request.setLong(1, ++number).readerIndex(number == 1 ? 0 : 1);
     received = 0;
-    ctx.writeAndFlush(message, ctx.voidPromise());
+    ctx.writeAndFlush(request.retain(), ctx.voidPromise());
   }
 
   @Override
@@ -36,23 +35,13 @@ abstract class NettyCaller extends NettyWorker {
 
   @Override
   final void read(ChannelHandlerContext ctx, ByteBuf input) throws IOException {
-    while (input.isReadable()) {
-      if (received == Service.MESSAGE_SIZE || !readAndCompare(input)) {
-        throw new IOException("an echo differs from what was sent");
-      }
+    int length = input.readableBytes();
+    if (!ByteBufUtil.equals(input, input.readerIndex(), request, 1 + received, length)) {
+      throw new IOException("an echo differs from what was sent");
     }
+    received += length;
     if (received == Service.MESSAGE_SIZE) {
       echoed(ctx);
     }
-  }
-
-  private boolean readAndCompare(ByteBuf input) {
-    int offset = received % Long.BYTES;
-    if (offset == 0 && input.readableBytes() >= Long.BYTES) {
-      received += Long.BYTES;
-      return input.readLong() == number;
-    }
-    received++;
-    return input.readByte() == (byte) (number >>> (Byte.SIZE * (Long.BYTES - 1 - offset)));
   }
 }
