@@ -53,7 +53,8 @@
 
     <plait.root>${maven.multiModuleProjectDirectory}</plait.root>
     <plait.cli.jar>${plait.root}/plait-cli/target/plait.jar</plait.cli.jar>
-    <skipUnitTests>false</skipUnitTests>
+    <maven.test.skip>false</maven.test.skip>
+    <skipUnitTests>${maven.test.skip}</skipUnitTests>
 
     <netty.version>4.2.21.Final</netty.version>
     <micrometer.version>1.18.0</micrometer.version>
