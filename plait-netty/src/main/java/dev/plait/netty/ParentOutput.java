@@ -7,7 +7,9 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
+import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.ClosedChannelException;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -164,8 +166,14 @@ final class ParentOutput implements ChannelFutureListener {
 
   /** The streams' promises wait for the session's end, which knows the cause. */
   private void reportFailure(ChannelFuture write) {
-    if (!write.isSuccess()) {
+    if (write.isSuccess()) {
+      return;
+    }
+    if (!(write.cause() instanceof ClosedChannelException) || driver.parent.isOpen()) {
       engine.outputFailed(Futures.asIoException(write.cause()), driver.now());
+    } else if (engine.isPaused()) {
+      // Otherwise the end of the input follows at once, and says better what happened.
+      engine.outputFailed(new IOException("the channel was closed"), driver.now());
     }
   }
 
