@@ -22,8 +22,8 @@ final class FlightLimit {
   /** The queue must outlast the scheduling delays of both ends. */
   private static final long MIN_QUEUE = 4 * Time.MILLISECOND;
 
-  private static final long TIGHT_QUEUE = Long.getLong("tq", 100) * Time.MICROSECOND;
-  private static final long TIGHT_MIN = Long.getLong("tm", 256) * 1024;
+  private static final long TIGHT_MIN = 128 * 1024;
+  private static final double TIGHT_GAIN = 1.5;
   private static final int GROWTH_GAIN = 3;
   private static final double GROWTH_SIGN = 1.2;
   private static final double DRAIN_GAIN = 0.75;
@@ -66,7 +66,7 @@ final class FlightLimit {
   long tightBytes() {
     return rate == 0
         ? bytes
-        : Math.min(bytes, Math.max(TIGHT_MIN, (long) (rate * (1.5 * base + TIGHT_QUEUE))));
+        : Math.min(bytes, Math.max(TIGHT_MIN, (long) (rate * base * TIGHT_GAIN)));
   }
 
   double rate() {
