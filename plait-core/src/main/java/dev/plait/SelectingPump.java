@@ -1,6 +1,7 @@
 package dev.plait;
 
 import dev.plait.engine.Engine;
+import dev.plait.polling.Polling;
 import dev.plait.transport.Threads;
 import dev.plait.transport.Transport;
 import java.io.IOException;
@@ -15,7 +16,8 @@ import java.util.concurrent.locks.LockSupport;
  * Drives a socket channel with one thread, and spares callers the hand-off to it where that pays.
  *
  * <p><b>Writing.</b> A caller on a quiet session writes the socket itself. On a busy one the pump's
- * thread lets everyone it woke run first, and then sends all their frames in one write.
+ * thread lets everyone it woke run first, and then sends all their frames in one write. A soloist's
+ * large writes that follow each other closely share a system call too.
  *
  * <p><b>Reading.</b> During a {@link Solo} the caller takes the pump's turns while it waits, and
  * the pump's thread only looks in every millisecond.
@@ -29,12 +31,11 @@ final class SelectingPump implements Pump {
   /** This much output is worth a system call whoever makes it. */
   private static final int FULL_WRITE = 64 * 1024;
 
-  static final boolean NOPP = Boolean.getBoolean("nopp");
   private static final int MAX_SOLO_CHORES = 16;
   private static final long MAX_GATHER = 500_000;
 
   /** How stale a soloist that never has to wait lets its input get. */
-  private static final long READ_EVERY = Long.getLong("every", 300_000);
+  private static final long READ_EVERY = 300_000;
 
   private final Monitor monitor;
   private final Engine engine;
@@ -43,7 +44,7 @@ final class SelectingPump implements Pump {
   private final SelectionKey key;
   private final SocketIo io;
   private final Solo solo = new Solo();
-  private final Polling polling = new Polling();
+  private final Polling polling;
   private final Thread thread;
   private final Chore write;
   private final Chore wakeSelector;
@@ -74,8 +75,9 @@ final class SelectingPump implements Pump {
     this.key = key;
     selector = key.selector();
     engine = monitor.engine;
+    polling = new Polling(engine.config().busyPoll());
     io = new SocketIo(monitor, channel);
-    thread = Threads.create("plait-io", !Boolean.getBoolean("plat"), this::run);
+    thread = Threads.create("plait-io", true, this::run);
     write = io::writeAndLock;
     wakeSelector = Chore.of(selector::wakeup);
     wakeThread = Chore.of(() -> LockSupport.unpark(thread));
@@ -104,7 +106,7 @@ final class SelectingPump implements Pump {
       return Chore.NONE;
     }
     if (io.needsWriter() && callerShouldWrite(choresDone)) {
-      int count = io.gather();
+      int count = joinsNextWrite(io.hold()) ? 0 : io.gather();
       if (count > 0) {
         smallWrites = count < SMALL_WRITE ? smallWrites + 1 : 0;
         return write;
@@ -120,6 +122,11 @@ final class SelectingPump implements Pump {
       return wakeThread;
     }
     return Chore.NONE;
+  }
+
+  /** Should no next write come, the soloist's next wait or the pump's next look sends it. */
+  private boolean joinsNextWrite(int count) {
+    return napping && solo.isStreaming(count) && io.canHold(count) && !engine.hasOutput();
   }
 
   private boolean callerShouldWrite(int choresDone) {
@@ -230,7 +237,7 @@ final class SelectingPump implements Pump {
     if (count == SocketIo.MORE) {
       return;
     }
-    if (!NOPP && polling.tryAgain()) {
+    if (polling.tryAgain()) {
       Thread.yield();
     } else {
       select(Long.MAX_VALUE);

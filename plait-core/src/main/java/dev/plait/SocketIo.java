@@ -31,6 +31,9 @@ final class SocketIo {
   /** Output that some thread is writing now. */
   private @Nullable ByteBuffer writing;
 
+  /** Output that waits for more to join it. Its position is its end. */
+  private @Nullable ByteBuffer held;
+
   SocketIo(Monitor monitor, Transport channel) {
     this.monitor = monitor;
     this.channel = channel;
@@ -97,22 +100,47 @@ final class SocketIo {
    * @return the count of bytes
    */
   int gather() {
-    if (writing != null || (unwritten == null && !engine.hasOutput())) {
+    if (writing != null) {
       return 0;
     }
-    ByteBuffer buffer = unwritten;
-    unwritten = null;
-    if (buffer == null) {
-      buffer = IoBuffers.take();
-      engine.transmit(buffer, System.nanoTime());
-      monitor.dispatch();
-      if (!buffer.flip().hasRemaining()) {
-        IoBuffers.giveBack(buffer);
-        return 0;
-      }
+    if (unwritten != null) {
+      writing = unwritten;
+      unwritten = null;
+      return writing.remaining();
     }
-    writing = buffer;
+    hold();
+    ByteBuffer buffer = held;
+    if (buffer == null) {
+      return 0;
+    }
+    held = null;
+    writing = buffer.flip();
     return buffer.remaining();
+  }
+
+  /**
+   * Gathers output but keeps it for now. Needs the lock, and that nothing is being written.
+   *
+   * @return the count of bytes that it added
+   */
+  int hold() {
+    if (!engine.hasOutput()) {
+      return 0;
+    }
+    ByteBuffer buffer = held == null ? IoBuffers.take() : held;
+    held = buffer;
+    int count = engine.transmit(buffer, System.nanoTime());
+    if (buffer.position() == 0) {
+      held = null;
+      IoBuffers.giveBack(buffer);
+    }
+    monitor.dispatch();
+    return count;
+  }
+
+  /** Whether the held output leaves room for {@code count} more bytes. Needs the lock. */
+  boolean canHold(int count) {
+    return held != null && held.remaining() >= count;
   }
 
   /** Writes what was gathered, and returns holding the lock. */
@@ -142,6 +170,10 @@ final class SocketIo {
 
   /** Returns the buffers. Needs the lock, and that nobody reads any more. */
   void release() {
+    if (held != null) {
+      IoBuffers.giveBack(held);
+      held = null;
+    }
     if (unwritten != null) {
       IoBuffers.giveBack(unwritten);
       unwritten = null;

@@ -12,11 +12,17 @@ final class Solo {
 
   private static final int WAKES_IN_A_ROW = 4;
 
+  private static final int LARGE_WRITE = 32 * 1024;
+  private static final int LARGE_WRITES_IN_A_ROW = 16;
+  private static final long LONGEST_PAUSE = 500_000;
+
   private volatile @Nullable Thread soloist;
   private @Nullable Thread lastWoken;
   private int streak;
   private @Nullable Waiter leader;
   private boolean ledLately;
+  private int largeWrites;
+  private long wroteAt;
 
   @Nullable Thread soloist() {
     return soloist;
@@ -45,6 +51,21 @@ final class Solo {
       }
       streak = 0;
     }
+  }
+
+  /**
+   * The current thread has {@code count} bytes to send. Returns whether more will follow at once.
+   */
+  boolean isStreaming(int count) {
+    if (count < LARGE_WRITE || soloist != Thread.currentThread()) {
+      largeWrites = 0;
+      return false;
+    }
+    long now = System.nanoTime();
+    largeWrites =
+        now - wroteAt < LONGEST_PAUSE ? Math.min(largeWrites + 1, LARGE_WRITES_IN_A_ROW) : 0;
+    wroteAt = now;
+    return largeWrites == LARGE_WRITES_IN_A_ROW;
   }
 
   /**

@@ -29,6 +29,7 @@ public final class Config {
   private final int maxPendingOpens;
   private final long firstStreamId;
   private final boolean limitInFlight;
+  private final boolean busyPoll;
   private final Duration handshakeTimeout;
   private final Duration openTimeout;
   private final Duration keepAliveInterval;
@@ -59,6 +60,7 @@ public final class Config {
     firstStreamId = builder.firstStreamId;
     checkRange("firstStreamId", firstStreamId, 1, 0xFFFF_FFFFL);
     limitInFlight = builder.limitInFlight;
+    busyPoll = builder.busyPoll;
     handshakeTimeout = checked("handshakeTimeout", builder.handshakeTimeout);
     openTimeout = checked("openTimeout", builder.openTimeout);
     keepAliveInterval = checked("keepAliveInterval", builder.keepAliveInterval);
@@ -98,6 +100,7 @@ public final class Config {
     builder.maxPendingOpens = maxPendingOpens;
     builder.firstStreamId = firstStreamId;
     builder.limitInFlight = limitInFlight;
+    builder.busyPoll = busyPoll;
     builder.handshakeTimeout = handshakeTimeout;
     builder.openTimeout = openTimeout;
     builder.keepAliveInterval = keepAliveInterval;
@@ -169,6 +172,11 @@ public final class Config {
     return limitInFlight;
   }
 
+  /** See {@link Builder#busyPoll}. */
+  public boolean busyPoll() {
+    return busyPoll;
+  }
+
   /** See {@link Builder#handshakeTimeout}. */
   public Duration handshakeTimeout() {
     return handshakeTimeout;
@@ -238,6 +246,7 @@ public final class Config {
     private int maxPendingOpens = 256;
     private long firstStreamId = 1;
     private boolean limitInFlight = true;
+    private boolean busyPoll = true;
     private Duration handshakeTimeout = Duration.ofSeconds(10);
     private Duration openTimeout = Duration.ofSeconds(30);
     private Duration keepAliveInterval = Duration.ofSeconds(10);
@@ -345,6 +354,15 @@ public final class Config {
      */
     public Builder limitInFlight(boolean limitInFlight) {
       this.limitInFlight = limitInFlight;
+      return this;
+    }
+
+    /**
+     * Whether a driver polls its connection for some microseconds before it sleeps, for as long as
+     * input keeps arriving that soon. That spends processor time on latency. Default: on.
+     */
+    public Builder busyPoll(boolean busyPoll) {
+      this.busyPoll = busyPoll;
       return this;
     }
 

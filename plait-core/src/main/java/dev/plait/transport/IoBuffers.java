@@ -5,11 +5,11 @@ import java.util.ArrayDeque;
 
 /**
  * Socket buffers that all sessions share, borrowed only while bytes pass, so an idle session has
- * none. Direct memory is capped at 16 MiB; past that, sessions get small heap buffers.
+ * none. Direct memory is capped at 32 MiB; past that, sessions get small heap buffers.
  */
 public final class IoBuffers {
   /** Four 64 KiB writes with their headers, and still within a core's cache. */
-  private static final int LARGE = 257 * 1024;
+  private static final int LARGE = 513 * 1024;
 
   private static final int SMALL = 16 * 1024;
   private static final int MAX_LARGE = 63;

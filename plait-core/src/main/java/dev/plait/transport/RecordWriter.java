@@ -26,6 +26,12 @@ final class RecordWriter {
 
   /** Takes from {@code source} only as the connection takes records, so a flush means the same. */
   void write(ByteBuffer source) throws IOException {
+    do {
+      writeBatch(source);
+    } while (sealed == null && source.hasRemaining());
+  }
+
+  private void writeBatch(ByteBuffer source) throws IOException {
     if (sealed == null) {
       int start = source.position();
       seal(source);

@@ -36,6 +36,7 @@ final class Driver {
   private final Ticker clock;
   private final Promise<SessionClosedException> closed;
   private final Runnable turnTask = this::turn;
+  private final ParentPoller poller;
 
   /** A turn is queued or running, and will see any new work. */
   private boolean awake;
@@ -62,6 +63,7 @@ final class Driver {
     Config bare = handler.config().toBuilder().noEncryption().build();
     engine = client ? Engine.client(bare, now) : Engine.server(bare, now);
     status = new Status(engine, loop);
+    poller = new ParentPoller(loop, bare.busyPoll());
     input = new ParentInput(this);
     output = new ParentOutput(this, ctx);
     children = new Children(this, taker);
@@ -79,6 +81,7 @@ final class Driver {
   }
 
   void receive(ByteBuf bytes) {
+    poller.inputArrived();
     input.receive(bytes);
     children.dispatch();
     wake();
@@ -146,6 +149,9 @@ final class Driver {
       timerDueAt = now + wait;
       timer = loop.schedule(this::timerFired, wait, NANOSECONDS);
     }
+    if (!awake && !terminated && !loop.isShuttingDown()) {
+      poller.start();
+    }
   }
 
   private void timerFired() {
@@ -171,6 +177,7 @@ final class Driver {
     }
     if (engine.isTerminated() && !terminated) {
       terminated = true;
+      poller.stop();
       cancelTimer();
       SessionClosedException cause = engine.closeCause().orElseThrow();
       output.discard(cause);

@@ -22,7 +22,7 @@ final class ParentOutput implements ChannelFutureListener {
   private static final ByteBuffer NO_ROOM = ByteBuffer.allocate(0);
   private static final int MIN_BUFFER = 1024;
   private static final int MIN_BATCH = 16 * 1024;
-  private static final int MAX_BATCH = Integer.getInteger("batch", 512) * 1024;
+  private static final int MAX_BATCH = 1024 * 1024;
 
   /**
    * Nothing overtakes a batch, so batches shrink until the parent writes one in about this time.
@@ -50,7 +50,7 @@ final class ParentOutput implements ChannelFutureListener {
   private ByteBuffer view = NO_ROOM;
 
   private int bufferSize = MIN_BUFFER;
-  private int batchLimit = 4 * MIN_BATCH;
+  private int batchLimit = MIN_BATCH;
   private int batchSize;
   private long gatheredAt;
   private boolean inFlight;
@@ -179,10 +179,18 @@ final class ParentOutput implements ChannelFutureListener {
 
   private void resizeBatch(long took) {
     if (took > BATCH_NANOS) {
-      batchLimit = Math.max(MIN_BATCH, batchLimit / 2);
+      setBatchLimit(Math.max(MIN_BATCH, batchLimit / 2));
     } else if (took < BATCH_NANOS / 4 && batchSize > batchLimit / 2) {
-      batchLimit = Math.min(MAX_BATCH, batchLimit * 2);
+      setBatchLimit(Math.min(MAX_BATCH, batchLimit * 2));
     }
+  }
+
+  /** The kernel's queue follows the batch, until a link is so fast that it must never run dry. */
+  private void setBatchLimit(int limit) {
+    if (limit != batchLimit && engine.config().limitInFlight()) {
+      ParentOptions.limitUnsent(driver.parent, limit == MAX_BATCH ? 4L * limit : limit);
+    }
+    batchLimit = limit;
   }
 
   private void completePromises(int count) {

@@ -65,6 +65,29 @@ class StreamTest {
   }
 
   @Test
+  void theLastOfManyLargeWritesArrivesWithNoFurtherCall() throws Exception {
+    Joined ends = Joined.over(Transport.TCP_CHANNEL, rig);
+    byte[] piece = random(2, 64 * KIB);
+    // Each count leaves a different number of pieces waiting to share a system call.
+    for (int count = 100; count < 108; count++) {
+      int pieces = count;
+      Call<String> reader =
+          rig.run(
+              () -> {
+                byte[] arrived = new byte[piece.length];
+                for (int i = 0; i < pieces; i++) {
+                  ends.far().inputStream().readNBytes(arrived, 0, arrived.length);
+                  assertThat(ByteBuffer.wrap(arrived)).isEqualTo(ByteBuffer.wrap(piece));
+                }
+              });
+      for (int i = 0; i < pieces; i++) {
+        ends.near().outputStream().write(piece);
+      }
+      reader.get();
+    }
+  }
+
+  @Test
   void theViewsKeepTheContractsOfJavaIo() throws Exception {
     Joined ends = Joined.over(Transport.TCP_CHANNEL, rig);
     InputStream in = ends.far().inputStream();
