@@ -38,9 +38,9 @@ def parse() -> argparse.Namespace:
         default=1,
         help="rounds of far, slow and idle, which vary little (default: 1)",
     )
-    add("-t", "--seconds", type=float, default=1, help="length of a measurement on loopback (default: 1)")
+    add("-t", "--seconds", type=float, default=1.5, help="length of a measurement on loopback (default: 1.5)")
     add("--link-seconds", type=float, default=3, help="length of a measurement on far and slow (default: 3)")
-    add("--jvm-warmup", type=float, default=2.5, help="least warm-up of a JVM on loopback (default: 2.5)")
+    add("--jvm-warmup", type=float, default=6, help="least warm-up of a JVM on loopback (default: 6)")
     add("--jdk", type=Path, action="append", default=[], help="a JDK's home, if not in a usual place")
     add("--out", type=Path, help="where results go (default: a new folder in benchmarks/results)")
     add("--plan", action="store_true", help="build, list the trials with their length, and stop")

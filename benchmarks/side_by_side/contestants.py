@@ -68,12 +68,13 @@ def alone(
 
 
 def plaits() -> Iterator[Contestant]:
+    few = frozenset({"bulk1", "rpc100", "churn"})
     usual = {
         ("netty", "yamux", 25): EVERYTHING,
         ("blocking", "yamux", 25): EVERYTHING,
-        ("blocking", "yamux", 17): frozenset({"bulk1", "rpc1", "rpc100", "churn"}),
-        ("netty", "smux1", 25): frozenset({"bulk1", "far", "slow"}),
-        ("netty", "smux2", 25): frozenset({"bulk1", "far", "slow"}),
+        ("netty", "yamux", 17): few,
+        ("blocking", "yamux", 17): EVERYTHING - {"encrypted"},
+        **{(api, smux, 25): few | {"far", "slow"} for api in ("netty", "blocking") for smux in ("smux1", "smux2")},
     }
     for protocol, jdk, api in product(("yamux", "smux1", "smux2"), JDK_VERSIONS, ("netty", "blocking")):
         program = replace(PLAIT, jdk=jdk).with_flags("--api", api, "--protocol", protocol)
