@@ -124,7 +124,7 @@ final class SocketIo {
    * @return the count of bytes that it added
    */
   int hold() {
-    if (!engine.hasOutput()) {
+    if (!engine.hasOutput() || (held != null && !canHold(Engine.MIN_TRANSMIT_BUFFER))) {
       return 0;
     }
     ByteBuffer buffer = held == null ? IoBuffers.take() : held;

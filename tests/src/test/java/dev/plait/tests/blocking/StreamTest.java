@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.plait.Stream;
+import dev.plait.config.Config;
 import dev.plait.error.StreamClosedException;
 import dev.plait.error.StreamResetException;
 import dev.plait.tests.contract.rig.Await;
@@ -85,6 +86,19 @@ class StreamTest {
       }
       reader.get();
     }
+  }
+
+  @Test
+  void oneWriteMayBeLargerThanAnyBuffer() throws Exception {
+    Config roomy = Config.builder().initialWindow(4096 * KIB).limitInFlight(false).build();
+    Joined ends = Joined.over(Transport.TCP_CHANNEL, roomy, rig);
+    byte[] payload = random(3, 2048 * KIB);
+    ends.near().session().ping();
+
+    ends.near().outputStream().write(payload);
+
+    assertThat(ByteBuffer.wrap(ends.far().inputStream().readNBytes(payload.length)))
+        .isEqualTo(ByteBuffer.wrap(payload));
   }
 
   @Test
