@@ -22,6 +22,7 @@
     <lint.futures>OFF</lint.futures>
     <!-- For NettyDriver, which hands the JDK's sockets to epoll. -->
     <argLine>--add-opens java.base/sun.nio.ch=ALL-UNNAMED --add-opens java.base/java.io=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</argLine>
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

@@ -21,11 +21,21 @@ record Pairing(Driver driver, Role role, Peer peer) {
     for (Driver driver : Drivers.all()) {
       for (Peer peer : peers) {
         for (Role role : Role.values()) {
-          pairings.add(new Pairing(driver, role, peer));
+          if (!isRedundant(driver, role)) {
+            pairings.add(new Pairing(driver, role, peer));
+          }
         }
       }
     }
     return pairings;
+  }
+
+  /**
+   * Netty's transports differ only below the session, so where there are two they share the roles.
+   */
+  private static boolean isRedundant(Driver driver, Role role) {
+    List<Driver> netty = Drivers.all().stream().filter(each -> each != Drivers.BLOCKING).toList();
+    return driver != Drivers.BLOCKING && driver != netty.get(role.ordinal() % netty.size());
   }
 
   Config.Builder config() {
