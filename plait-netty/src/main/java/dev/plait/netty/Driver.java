@@ -7,6 +7,7 @@ import dev.plait.engine.Engine;
 import dev.plait.error.SessionClosedException;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
@@ -82,7 +83,12 @@ final class Driver {
 
   void receive(ByteBuf bytes) {
     poller.inputArrived();
+    boolean wasOpen = engine.closeCause().isEmpty();
     input.receive(bytes);
+    if (wasOpen && engine.closeCause().isPresent() && output.gather(now())) {
+      // The peer's end of input may be next, and close the parent before a turn could say why.
+      output.send();
+    }
     children.dispatch();
     wake();
   }
@@ -182,7 +188,22 @@ final class Driver {
       SessionClosedException cause = engine.closeCause().orElseThrow();
       output.discard(cause);
       children.dispatch();
-      ctx.close().addListener(done -> closed.trySuccess(cause));
+      closeParent(cause);
+    }
+  }
+
+  /** A handler below may have a farewell of its own, which must not hold the close up for ever. */
+  private void closeParent(SessionClosedException cause) {
+    ChannelFuture closing = ctx.close();
+    closing.addListener(done -> closed.trySuccess(cause));
+    if (!closing.isDone() && !loop.isShuttingDown()) {
+      Runnable force =
+          () -> {
+            parent.unsafe().close(parent.voidPromise());
+            closed.trySuccess(cause);
+          };
+      timer = loop.schedule(force, engine.config().closeTimeout().toNanos(), NANOSECONDS);
+      closing.addListener(done -> cancelTimer());
     }
   }
 

@@ -3,6 +3,7 @@ package dev.plait.netty;
 import static dev.plait.netty.Handlers.buffer;
 import static dev.plait.netty.Handlers.initializer;
 import static dev.plait.netty.Handlers.random;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -19,6 +20,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
+import io.netty.channel.ChannelPromise;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.util.AttributeKey;
 import io.netty.util.concurrent.Future;
@@ -139,6 +141,35 @@ class SessionHandlerTest {
     assertThat(stream.session()).isSameAs(pair.client);
     assertThat(bootstrap.option(ChannelOption.SO_LINGER, 1).open().cause())
         .hasMessage("a stream has no option SO_LINGER");
+  }
+
+  @Test
+  void aPeerIsToldOfBadInputEvenIfItsEndOfInputIsInTheSameRead() {
+    List<Byte> frameTypes = new ArrayList<>();
+    pair.serverParent.pipeline().fireChannelRead(buffer("GET / HTTP/1.0\r\n\r\n".getBytes(UTF_8)));
+    Pair.hangUp(pair.serverParent);
+    for (ByteBuf frame; (frame = pair.serverParent.readOutbound()) != null; frame.release()) {
+      frameTypes.add(frame.getByte(1));
+    }
+    assertThat(frameTypes).as("a yamux go-away").containsExactly((byte) 3);
+  }
+
+  @Test
+  void aHandlerThatNeverPassesTheCloseOnIsOverruledAfterTheCloseTimeout() {
+    pair.clientParent
+        .pipeline()
+        .addFirst(
+            new ChannelOutboundHandlerAdapter() {
+              @Override
+              public void close(ChannelHandlerContext ctx, ChannelPromise promise) {}
+            });
+    Future<SessionClosedException> closed = pair.client.abort();
+    pair.pass(Config.defaults().closeTimeout().minusSeconds(1));
+    assertThat(closed.isDone()).isFalse();
+
+    pair.pass(Duration.ofSeconds(2));
+    assertThat(closed.isDone()).isTrue();
+    assertThat(pair.clientParent.isOpen()).isFalse();
   }
 
   @Test
