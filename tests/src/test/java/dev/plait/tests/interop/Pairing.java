@@ -35,7 +35,8 @@ record Pairing(Driver driver, Role role, Peer peer) {
    */
   private static boolean isRedundant(Driver driver, Role role) {
     List<Driver> netty = Drivers.all().stream().filter(each -> each != Drivers.BLOCKING).toList();
-    return driver != Drivers.BLOCKING && driver != netty.get(role.ordinal() % netty.size());
+    return driver != Drivers.BLOCKING
+        && driver != netty.get(role == Role.CLIENT ? 0 : netty.size() - 1);
   }
 
   Config.Builder config() {
