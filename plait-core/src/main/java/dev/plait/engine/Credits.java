@@ -20,7 +20,7 @@ final class Credits {
   /** Without pings the sender measures the link by these reports alone, so they come often. */
   private static final long REPORT_INTERVAL = 4 * Time.MILLISECOND;
 
-  private static final int MIN_REPORT = 1024;
+  static final int MIN_REPORT = 1024;
 
   private final Engine engine;
   private final FlowControl flowControl;

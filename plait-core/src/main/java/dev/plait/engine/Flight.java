@@ -55,6 +55,12 @@ final class Flight {
   private long delivered;
   private long lastSentAt;
 
+  /**
+   * Recent payload in frames too small to earn a report. Spread over many streams it could fill the
+   * limit with no report ever due, so it is left out of {@link #sent}.
+   */
+  private long unreportable;
+
   /** The next rate is measured from this offset, which was sent and delivered at these times. */
   private long measuredFrom;
 
@@ -87,7 +93,10 @@ final class Flight {
 
   /** A small message went out on a stream that talks both ways, so someone waits for its answer. */
   void conversationSeen(long now) {
-    tightUntil = now + TIGHT_SPAN;
+    // Reports of what was read come too seldom to keep a tight limit moving.
+    if (byPing) {
+      tightUntil = now + TIGHT_SPAN;
+    }
   }
 
   /** Lifts the limit for good. */
@@ -110,7 +119,7 @@ final class Flight {
 
   /** Payload that was sent and is not known to have arrived. */
   long unconfirmed() {
-    return sent - delivered;
+    return sent - delivered + unreportable;
   }
 
   long limit() {
@@ -130,6 +139,10 @@ final class Flight {
   }
 
   void sent(int streamId, long streamOffset, int length, long now) {
+    if (!byPing && length < Credits.MIN_REPORT) {
+      unreportable += length;
+      return;
+    }
     if (marksInUse == 0 && now - lastSentAt > 2 * lastRoundTrip + Time.MILLISECOND) {
       // After a rest, measure the new burst from its own start.
       measuredFrom = sent;
@@ -219,6 +232,7 @@ final class Flight {
     slack = Math.max(slack, 0);
     timesOverdue = 0;
     presumed = 0;
+    unreportable = 0;
     waitingSince = now;
     delivered = mark.offset;
     measuredFrom = mark.offset;

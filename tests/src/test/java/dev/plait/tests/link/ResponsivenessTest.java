@@ -38,6 +38,23 @@ class ResponsivenessTest {
     assertThat(traffic.callP99()).isLessThan(ofMillis(100));
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"YAMUX", "SMUX2"})
+  void theLimitDoesNotHoldUpManyCallers(Protocol protocol) throws IOException {
+    assertThat(callsOfAHundredCallers(protocol, true))
+        .isGreaterThan(callsOfAHundredCallers(protocol, false) * 95 / 100);
+  }
+
+  private static int callsOfAHundredCallers(Protocol protocol, boolean limited) throws IOException {
+    Config config = Config.builder().protocol(protocol).limitInFlight(limited).build();
+    Traffic traffic = new Traffic(Link.GBIT_LAN, config);
+    for (int i = 0; i < 100; i++) {
+      traffic.startCalls();
+    }
+    traffic.measure(ofMillis(100));
+    return traffic.calls();
+  }
+
   @Test
   void withTheLimitOffItDoes() throws IOException {
     Traffic traffic = mixed(Link.SLOW, Config.builder().limitInFlight(false).build());

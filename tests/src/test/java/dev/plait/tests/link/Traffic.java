@@ -117,6 +117,10 @@ final class Traffic {
     return (arrived() - before) * 8e9 / duration.toNanos();
   }
 
+  int calls() {
+    return callTimes.size();
+  }
+
   Duration callP99() {
     return Duration.ofNanos(callTimes.stream().sorted().toList().get(callTimes.size() * 99 / 100));
   }
