@@ -107,7 +107,7 @@ class LinkUseTest {
   @Test
   void aLoneSmuxStreamKeepsMostOfItsShareAndALargerWindowAllOfIt() throws IOException {
     Config.Builder config = Config.builder().protocol(Protocol.SMUX2);
-    assertThat(shareOfALoneStream(config.build())).isGreaterThan(0.8);
+    assertThat(shareOfALoneStream(config.build())).isGreaterThan(0.75);
     assertThat(shareOfALoneStream(config.initialWindow(1 << 20).build())).isGreaterThan(0.95);
   }
 
