@@ -181,13 +181,13 @@ final class SelectingPump implements Pump {
   private void lead(Waiter waiter, long nanos) {
     ledAt = System.nanoTime();
     while (true) {
-      boolean more = read();
+      int count = read();
       long left = nanos - (System.nanoTime() - ledAt);
       if (waiter.woken || left <= 0 || waiter.thread.isInterrupted() || solo.soloist() == null) {
         return;
       }
       tickAndWrite();
-      if (!more && !waiter.woken && !polling.tryAgain()) {
+      if (count != SocketIo.MORE && !waiter.woken && !polling.tryAgain()) {
         select(left);
       }
     }
@@ -231,10 +231,10 @@ final class SelectingPump implements Pump {
 
   @SuppressWarnings("ThreadPriorityCheck") // A virtual thread must not poll at the cost of others.
   private void takeTurn() {
-    boolean more = read();
+    int count = read();
     letWokenRun();
     tickAndWrite();
-    if (more) {
+    if (count == SocketIo.MORE) {
       return;
     }
     if (polling.tryAgain()) {
@@ -244,16 +244,15 @@ final class SelectingPump implements Pump {
     }
   }
 
-  /** Returns whether more input may be ready. */
-  private boolean read() {
+  private int read() {
     int count = io.read();
     if (count > 0) {
       polling.inputArrived();
-      if (smallWrites > 0) {
-        monitor.run(() -> smallWrites = 0);
-      }
     }
-    return count == SocketIo.MORE;
+    if (count > 0 && smallWrites > 0) {
+      monitor.run(() -> smallWrites = 0);
+    }
+    return count;
   }
 
   private void letWokenRun() {
