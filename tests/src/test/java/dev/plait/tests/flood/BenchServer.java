@@ -7,6 +7,7 @@ import dev.plait.Session;
 import dev.plait.Stream;
 import dev.plait.config.Config;
 import dev.plait.config.Protocol;
+import dev.plait.engine.Engine;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -17,6 +18,7 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** {@code plait bench serve} in a small process of its own, which exits if its heap runs out. */
 final class BenchServer implements Closeable {
@@ -24,6 +26,7 @@ final class BenchServer implements Closeable {
   static final Duration PATIENCE = Duration.ofSeconds(60);
 
   private static final Pattern HISTOGRAM_TOTAL = Pattern.compile("Total +\\d+ +(\\d+)");
+  private static final Pattern SESSIONS = Pattern.compile(Engine.class.getName() + "\\s");
   private static final Pattern DIRECT_KIB = Pattern.compile("Other \\(reserved=(\\d+)KB");
 
   /** The budget for echoes, and as much again for sockets and the allocator's pools. */
@@ -87,20 +90,41 @@ final class BenchServer implements Closeable {
 
   /** Checks the heap that a full collection leaves, and returns it. Checks direct memory too. */
   long assertHeapBelow(long limit) throws IOException {
+    String report = jcmd("GC.class_histogram\nVM.native_memory scale=KB");
+    long heap = figure(HISTOGRAM_TOTAL, report);
+    assertThat(heap).as(() -> "live heap, of:\n" + largestClasses(report)).isLessThan(limit);
+    // Running out of direct memory would not end the process, and might only reset a stream.
+    assertThat(figure(DIRECT_KIB, report) * 1024).as("direct memory").isLessThan(MAX_DIRECT);
+    return heap;
+  }
+
+  /**
+   * Waits until the server has let go of every session. One that has paused reading cannot see its
+   * client hang up, and keeps its memory until a second after a write has failed.
+   */
+  void assertForgetsItsSessions() throws IOException {
+    long start = System.nanoTime();
+    String report;
+    do {
+      report = jcmd("GC.class_histogram");
+    } while (SESSIONS.matcher(report).find() && System.nanoTime() - start < PATIENCE.toNanos());
+    assertThat(report).containsPattern(HISTOGRAM_TOTAL).doesNotContainPattern(SESSIONS);
+  }
+
+  private String jcmd(String commands) throws IOException {
     Process jcmd =
         new ProcessBuilder(
                 jdkTool("jcmd"),
                 "-J-XX:TieredStopAtLevel=1",
                 Long.toString(process.pid()),
-                "GC.class_histogram\nVM.native_memory scale=KB")
+                commands)
             .redirectErrorStream(true)
             .start();
-    String report = new String(jcmd.getInputStream().readAllBytes(), UTF_8);
-    long heap = figure(HISTOGRAM_TOTAL, report);
-    assertThat(heap).as("live heap").isLessThan(limit);
-    // Running out of direct memory would not end the process, and might only reset a stream.
-    assertThat(figure(DIRECT_KIB, report) * 1024).as("direct memory").isLessThan(MAX_DIRECT);
-    return heap;
+    return new String(jcmd.getInputStream().readAllBytes(), UTF_8);
+  }
+
+  private static String largestClasses(String histogram) {
+    return histogram.lines().limit(15).collect(Collectors.joining("\n"));
   }
 
   private static long figure(Pattern pattern, String report) {

@@ -34,7 +34,10 @@ import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Floods against a small server on loopback. After each, another client must still be served. */
+/**
+ * Floods against a small server on loopback. After each, another client must still be served, and
+ * the flood's sessions must go once it hangs up.
+ */
 @TestClassOrder(ClassOrderer.OrderAnnotation.class)
 class FloodIT {
   private static final List<String> APIS = List.of("blocking", "netty");
@@ -132,6 +135,7 @@ class FloodIT {
           flooder.close();
         }
       }
+      server.assertForgetsItsSessions();
     }
 
     private Flooder connect() throws IOException {

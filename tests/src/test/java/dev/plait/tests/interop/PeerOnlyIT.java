@@ -34,11 +34,16 @@ class PeerOnlyIT {
     assertThat(server.call("read 1 10")).isEqualTo(10);
   }
 
-  /** Returns once the client has received all that the server has sent so far. */
+  /**
+   * Returns once each end has read all that the other has sent. A socket that is closed with input
+   * unread resets the connection, which the peers report differently from its end.
+   */
   private void awaitDelivery() throws Exception {
     server.call("open 2");
     server.call("write 2 1");
     client.call("accept 2");
+    client.call("write 2 1");
+    server.call("read 2 1");
   }
 
   @ParameterizedTest
@@ -70,6 +75,8 @@ class PeerOnlyIT {
     awaitDelivery();
     server.call("go-away");
     client.awaitSessionEnd();
+    // go-yamux fails its accepts before its streams. This does nothing but wait for those too.
+    client.call("close-session");
     assertThat(client.failure("read 1 1000")).contains("go away");
   }
 
@@ -77,6 +84,7 @@ class PeerOnlyIT {
   @EnumSource(names = {"HASHICORP", "RUST", "JS", "SMUX1", "SMUX2"})
   void aLostConnectionLooksLikeTheEndOfAStream(Peer peer) throws Exception {
     request(peer, peer);
+    awaitDelivery();
     server.kill();
     client.awaitSessionEnd();
     assertThat(client.call("read-to-end 1")).isZero();
