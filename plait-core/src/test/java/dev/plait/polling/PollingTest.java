@@ -32,9 +32,38 @@ class PollingTest {
   @Test
   void pollsOnceWaitsAreShortAndStopsOnceTheyAreLong() {
     assertThat(await(polling, SHORT, SHORT)).isZero();
-    assertThat(await(polling, SHORT, SHORT)).isEqualTo(2);
-    assertThat(await(polling, LONG, LONG, LONG, LONG)).isEqualTo(2);
+    assertThat(await(polling, shortWaits(1000))).isEqualTo(1000);
+    assertThat(await(polling, LONG, LONG, LONG, LONG, LONG, LONG)).isEqualTo(4);
     assertThat(permits.availablePermits()).isOne();
+  }
+
+  @Test
+  void anOccasionalLongWaitDoesNotStopIt() {
+    await(polling, shortWaits(100));
+    for (int i = 0; i < 10; i++) {
+      assertThat(await(polling, LONG) + await(polling, shortWaits(100))).isEqualTo(101);
+    }
+  }
+
+  /** As when both ends share a processor: the answer comes only once this end sleeps. */
+  @Test
+  void pollsThatDelayTheAnswerTakeLittleOfTheTimeButAreTriedAgain() {
+    long wasted = 0;
+    for (int call = 0; call < 100_000; call++) {
+      while (polling.tryAgain()) {
+        now += SPAN;
+        wasted += SPAN;
+      }
+      now += SPAN / 10;
+      polling.inputArrived();
+    }
+    assertThat(wasted).isBetween(now / 50, now / 25);
+
+    assertThat(await(polling, shortWaits(1000))).isGreaterThan(900);
+  }
+
+  private static long[] shortWaits(int count) {
+    return LongStream.generate(() -> SHORT).limit(count).toArray();
   }
 
   @Test
