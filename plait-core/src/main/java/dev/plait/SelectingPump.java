@@ -181,13 +181,13 @@ final class SelectingPump implements Pump {
   private void lead(Waiter waiter, long nanos) {
     ledAt = System.nanoTime();
     while (true) {
-      int count = read();
+      boolean more = read();
       long left = nanos - (System.nanoTime() - ledAt);
       if (waiter.woken || left <= 0 || waiter.thread.isInterrupted() || solo.soloist() == null) {
         return;
       }
       tickAndWrite();
-      if (count != SocketIo.MORE && !waiter.woken && !polling.tryAgain()) {
+      if (!more && !waiter.woken && !polling.tryAgain()) {
         select(left);
       }
     }
@@ -231,10 +231,10 @@ final class SelectingPump implements Pump {
 
   @SuppressWarnings("ThreadPriorityCheck") // A virtual thread must not poll at the cost of others.
   private void takeTurn() {
-    int count = read();
+    boolean more = read();
     letWokenRun();
     tickAndWrite();
-    if (count == SocketIo.MORE) {
+    if (more) {
       return;
     }
     if (polling.tryAgain()) {
@@ -244,15 +244,16 @@ final class SelectingPump implements Pump {
     }
   }
 
-  private int read() {
+  /** Returns whether more input may be ready. */
+  private boolean read() {
     int count = io.read();
     if (count > 0) {
       polling.inputArrived();
+      if (smallWrites > 0) {
+        monitor.run(() -> smallWrites = 0);
+      }
     }
-    if (count > 0 && smallWrites > 0) {
-      monitor.run(() -> smallWrites = 0);
-    }
-    return count;
+    return count == SocketIo.MORE;
   }
 
   private void letWokenRun() {

@@ -8,7 +8,7 @@ import java.util.ArrayDeque;
  * none. Direct memory is capped at 32 MiB; past that, sessions get small heap buffers.
  */
 public final class IoBuffers {
-  /** Four 64 KiB writes with their headers, and still within a core's cache. */
+  /** Eight 64 KiB writes with their headers. */
   private static final int LARGE = 513 * 1024;
 
   private static final int SMALL = 16 * 1024;

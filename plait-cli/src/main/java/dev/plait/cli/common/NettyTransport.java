@@ -36,12 +36,19 @@ public final class NettyTransport {
 
   /** Returns a listener of the family of {@code address}, so that 0.0.0.0 does not become [::]. */
   public static ServerChannel newListener(InetSocketAddress address) {
-    SocketProtocolFamily family =
-        address.getAddress() instanceof Inet4Address
-            ? SocketProtocolFamily.INET
-            : SocketProtocolFamily.INET6;
     return Epoll.isAvailable()
-        ? new EpollServerSocketChannel(family)
-        : new NioServerSocketChannel(SelectorProvider.provider(), family);
+        ? new EpollServerSocketChannel(familyOf(address))
+        : newNioListener(address);
+  }
+
+  /** As {@link #newListener}, for event loops that are NIO even where epoll is present. */
+  public static ServerChannel newNioListener(InetSocketAddress address) {
+    return new NioServerSocketChannel(SelectorProvider.provider(), familyOf(address));
+  }
+
+  private static SocketProtocolFamily familyOf(InetSocketAddress address) {
+    return address.getAddress() instanceof Inet4Address
+        ? SocketProtocolFamily.INET
+        : SocketProtocolFamily.INET6;
   }
 }

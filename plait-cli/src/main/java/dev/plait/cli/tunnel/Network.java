@@ -1,5 +1,6 @@
 package dev.plait.cli.tunnel;
 
+import dev.plait.cli.common.NettyTransport;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
@@ -15,15 +16,11 @@ import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.SocketChannel;
-import io.netty.channel.socket.SocketProtocolFamily;
-import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
-import java.net.Inet4Address;
 import java.net.InetSocketAddress;
-import java.nio.channels.spi.SelectorProvider;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -52,13 +49,7 @@ final class Network implements AutoCloseable {
   /** Binds a listener that hands over sockets not yet registered, once its auto-read is on. */
   static ChannelFuture listen(
       InetSocketAddress address, EventLoop loop, Consumer<SocketChannel> onAccept) {
-    // Left to the JDK, 0.0.0.0 would listen on every IPv6 address too.
-    SocketProtocolFamily family =
-        address.getAddress() instanceof Inet4Address
-            ? SocketProtocolFamily.INET
-            : SocketProtocolFamily.INET6;
-    ChannelFactory<ServerChannel> factory =
-        () -> new NioServerSocketChannel(SelectorProvider.provider(), family);
+    ChannelFactory<ServerChannel> factory = () -> NettyTransport.newNioListener(address);
     return new ServerBootstrap()
         .group(loop)
         .channelFactory(factory)
