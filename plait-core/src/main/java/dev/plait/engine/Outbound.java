@@ -210,6 +210,9 @@ final class Outbound {
       engine.flight.conversationSeen(engine.now);
     }
     putData(stream, out, length);
+    if (length == maxFrame) {
+      length += putTail(stream, out, sendable - length);
+    }
     // A stream with FIN to send keeps its place, in case this buffer has no room for that.
     boolean rests = length == sendable && (room > Dialect.MAX_HEADER || !stream.owesFin());
     scheduler.sent(stream, length, !rests);
@@ -221,6 +224,18 @@ final class Outbound {
       raiseWritable(stream);
     }
     return true;
+  }
+
+  /**
+   * Sends what a full frame has left of a write, if that is short, and returns its length. smux's
+   * largest frame is one byte less than 64 KiB, and that byte should not wait a round.
+   */
+  private int putTail(EngineStream stream, ByteBuffer out, long left) {
+    if (left == 0 || left > Math.min(maxFrame / 32, room - Dialect.MAX_HEADER)) {
+      return 0;
+    }
+    putData(stream, out, (int) left);
+    return (int) left;
   }
 
   /** The outbox's credit was spent when it was written, so only the source can be short of it. */

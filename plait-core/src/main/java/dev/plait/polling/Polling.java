@@ -8,9 +8,9 @@ import java.util.function.LongSupplier;
  * both ends more than a short poll does, so it polls while most waits end that soon, and otherwise
  * only times them. Used by whichever thread may read.
  *
- * <p>On a busy machine it is the polling that makes waits long: it keeps the peer off the processor,
- * or loses it to a third thread for a whole time slice. So once failed polls have cost more than the
- * others saved, it rests for many times as long.
+ * <p>On a busy machine it is the polling that makes waits long: it keeps the peer off the
+ * processor, or loses it to a third thread for a whole time slice. So once failed polls have cost
+ * more than the others saved, it rests for many times as long.
  */
 public final class Polling {
   /** Long enough for a nearby peer to answer a batch of calls. */
@@ -94,7 +94,8 @@ public final class Polling {
     long waited = now - startedAt;
     score = waited < SPAN ? Math.min(MAX_SCORE, score + 1) : Math.max(0, score - 2);
     if (state == State.POLLING) {
-      saved = waited < SPAN ? Math.min(MAX_SAVED, saved + SAVING) : saved - Math.min(waited, MAX_LOSS);
+      saved =
+          waited < SPAN ? Math.min(MAX_SAVED, saved + SAVING) : saved - Math.min(waited, MAX_LOSS);
       if (saved < 0) {
         restEndsAt = now - saved * REST_FACTOR;
         saved = 0;

@@ -133,20 +133,9 @@ class FramingTest {
       stream.shutdownOutput();
     }
 
-    ByteBuffer out = ByteBuffer.allocate(MIB);
-    engine.transmit(out, 0);
-
-    assertThat(engine.hasOutput()).isFalse();
-    FrameDecoder decoder = new FrameDecoder(protocol);
-    List<String> lines = new ArrayList<>();
-    for (out.flip();
-        out.hasRemaining();
-        out.position(out.position() + (int) decoder.payloadLength())) {
-      decoder.next(out).filter(line -> line.startsWith("stream")).ifPresent(lines::add);
-    }
     String two = "stream 2 data 10000";
     String four = "stream 4 data 10000";
-    assertThat(lines)
+    assertThat(streamFramesOf(engine))
         .containsExactly(
             "stream 2 SYN",
             "stream 4 SYN",
@@ -215,6 +204,17 @@ class FramingTest {
   }
 
   @Test
+  void theLastByteOfAWriteOf64KibGoesOutInTheSameTurnOnSmux() throws Exception {
+    Engine engine = Engine.server(config(SMUX2).limitInFlight(false).build(), 0);
+    engine.open().write(ByteBuffer.allocate(64 * KIB));
+    engine.open().write(ByteBuffer.allocate(64 * KIB));
+
+    assertThat(streamFramesOf(engine))
+        .endsWith(
+            "stream 2 data 65535", "stream 2 data 1", "stream 4 data 65535", "stream 4 data 1");
+  }
+
+  @Test
   void anSmuxSenderThatIgnoresItsWindowIsCutOffAfterAPrefix() throws Exception {
     var script = scripted(config(SMUX2).maxWindow(WINDOW));
     byte[] block = random(3, 60 * KIB);
@@ -278,5 +278,20 @@ class FramingTest {
     }
     assertThat(engine.closeCause()).containsInstanceOf(KeepAliveTimeoutException.class);
     assertThat(Duration.ofNanos(now - start)).isEqualTo(ofSeconds(40));
+  }
+
+  /** Takes all output in one write. */
+  private static List<String> streamFramesOf(Engine engine) throws Exception {
+    ByteBuffer out = ByteBuffer.allocate(MIB);
+    engine.transmit(out, 0);
+    assertThat(engine.hasOutput()).isFalse();
+    FrameDecoder decoder = new FrameDecoder(engine.config().protocol());
+    List<String> lines = new ArrayList<>();
+    for (out.flip();
+        out.hasRemaining();
+        out.position(out.position() + (int) decoder.payloadLength())) {
+      decoder.next(out).filter(line -> line.startsWith("stream")).ifPresent(lines::add);
+    }
+    return lines;
   }
 }
