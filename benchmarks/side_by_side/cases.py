@@ -10,6 +10,8 @@ class Case:
     title: str
     link: str | None = None
     encrypted: bool = False
+    timing: tuple[float, float] | None = None
+    """Seconds of warm-up and of measurement, where they are part of the question."""
 
     @property
     def unit(self) -> str:
@@ -36,6 +38,7 @@ CASES = {
         Case("idle", "idle", "Memory of an idle stream"),
         Case("encrypted", "bulk1", "One bulk stream over TLS", encrypted=True),
         Case("far", "bulk1", "Bulk at 1 Gbit/s, 100 ms", link="far"),
+        Case("ramp", "bulk1", "The far link from its tenth round trip", link="far", timing=(1, 0.3)),
         Case("slow", "mixed", "A call beside bulk at 20 Mbit/s, 50 ms", link="slow"),
     )
 }

@@ -1,23 +1,20 @@
-"""The command line: chooses the trials, runs them in turn, and writes the reports."""
+"""The command line: chooses the trials, has them run, and writes the reports."""
 
 import argparse
-import secrets
 import shlex
 import signal
 import sys
-import tempfile
 import time
 from collections.abc import Collection
-from contextlib import closing
 from fnmatch import fnmatch
 from pathlib import Path
 
-from . import chart, machine, report
+from . import chart, machine, report, rounds
 from .cases import CASES, Case
 from .contestants import CONTESTANTS, ROOT, Contestant, Kind
 from .machine import SetupError
-from .results import Results, rounded
-from .runner import Runner, Trial
+from .results import Results
+from .runner import Trial
 
 GROUPS = {"plait": Kind.PLAIT, "peers": Kind.PEER, "tuned": Kind.TUNED_PEER}
 
@@ -36,11 +33,18 @@ def parse() -> argparse.Namespace:
         "--link-rounds",
         type=int,
         default=1,
-        help="rounds of far, slow and idle, which vary little (default: 1)",
+        help="rounds of idle and on the links, which vary little (default: 1)",
     )
     add("-t", "--seconds", type=float, default=1.5, help="length of a measurement on loopback (default: 1.5)")
     add("--link-seconds", type=float, default=3, help="length of a measurement on far and slow (default: 3)")
     add("--jvm-warmup", type=float, default=6, help="least warm-up of a JVM on loopback (default: 6)")
+    add(
+        "--repeat",
+        type=float,
+        default=0,
+        metavar="MINUTES",
+        help="time at the end for repeating the trials that a virtual machine's host disturbed (default: 0)",
+    )
     add("--jdk", type=Path, action="append", default=[], help="a JDK's home, if not in a usual place")
     add("--out", type=Path, help="where results go (default: a new folder in benchmarks/results)")
     add("--plan", action="store_true", help="build, list the trials with their length, and stop")
@@ -66,6 +70,8 @@ def select(patterns: str, names: Collection[str]) -> list[str]:
 
 def plan(arguments: argparse.Namespace) -> list[Trial]:
     def trial(case: Case, each: Contestant) -> Trial:
+        if case.timing:
+            return Trial(case, each, seconds=case.timing[1], warmup=case.timing[0])
         seconds = arguments.link_seconds if case.link else arguments.seconds
         # On a link, everyone's windows get the same time to grow.
         needs_jit = each.client.jdk and not case.link
@@ -85,17 +91,6 @@ def plan(arguments: argparse.Namespace) -> list[Trial]:
     if not trials:
         raise SetupError("none of these contestants can run any of these scenarios")
     return trials
-
-
-def run(trials: list[Trial], jdks: dict[int, Path], results: Results, raw_file: Path) -> None:
-    with tempfile.NamedTemporaryFile("w") as secret, closing(Runner(jdks, Path(secret.name))) as runner:
-        print(secrets.token_hex(32), file=secret, flush=True)
-        for number, trial in enumerate(trials, 1):
-            sample = runner.run(trial)
-            results.samples.append(sample)
-            results.save(raw_file)
-            outcome = sample.error or f"{rounded(sample.score())} {trial.case.unit}"
-            print(f"{number}/{len(trials)} {sample.case} {sample.contestant}: {outcome}", file=sys.stderr)
 
 
 def publish(results: Results, folder: Path) -> int:
@@ -124,7 +119,7 @@ def compare(arguments: argparse.Namespace) -> int:
     command = f"`{shlex.join(['benchmarks/compare', *sys.argv[1:]])}`"
     results = Results({"command": command, **machine.describe(jdks, programs)})
     try:
-        run(trials, jdks, results, folder / "raw.json")
+        rounds.run(trials, jdks, results, folder / "raw.json", 60 * arguments.repeat)
     except KeyboardInterrupt:
         results.conditions["interrupted"] = f"after {len(results.samples)} of {len(trials)} trials"
         results.save(folder / "raw.json")

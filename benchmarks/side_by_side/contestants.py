@@ -99,7 +99,7 @@ def peers() -> Iterator[Contestant]:
     smux_tuning = (*go_tuning, "--max-frame", "65535")
     rust_tuning = (*BUFFER, "--max-frame", "65536")
     unencrypted = EVERYTHING - {"encrypted"}
-    loopback = EVERYTHING - {"idle", "far", "slow"}
+    loopback = EVERYTHING - {"idle", "far", "ramp", "slow"}
     links = frozenset({"far", "slow"})
     # Name, label, program, tuning, cases able, cases usual, cases usual when tuned.
     table = (
@@ -131,7 +131,9 @@ def others() -> Iterator[Contestant]:
     yield alone("http2-tuned", "Netty HTTP/2, tuned", Kind.OTHER, tuned, few, frozenset({"bulk1"}))
     tcp = GO.with_flags("--protocol", "tcp")
     # Its idle cost is in the kernel, and the relay would give each of its connections a slow link of its own.
-    yield alone("tcp", "plain TCP", Kind.OTHER, tcp, EVERYTHING - {"idle", "slow"}, BULK | {"rpc1", "rpc100", "far"})
+    yield alone(
+        "tcp", "plain TCP", Kind.OTHER, tcp, EVERYTHING - {"idle", "slow"}, BULK | {"rpc1", "rpc100", "far", "ramp"}
+    )
 
 
 CONTESTANTS = {each.name: each for each in (*plaits(), *plaits_to_go(), *peers(), *others())}

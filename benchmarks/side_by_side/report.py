@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .cases import Case
 from .contestants import CONTESTANTS, Contestant, Kind
-from .results import Results, Sample, advantage, rounded
+from .results import DISTURBED, Results, Sample, advantage, rounded
 
 LEGEND = (
     "Figures are medians. Spread is the range of the rounds over their median. Processor time counts both ends. "
@@ -15,7 +15,7 @@ LEGEND = (
 
 def markdown(results: Results) -> str:
     conditions = "\n".join(f"- {name}: {text}" for name, text in results.conditions.items())
-    parts = [conditions, LEGEND, "## Medians", medians(results)]
+    parts = [conditions + disturbance(results), LEGEND, "## Medians", medians(results)]
     if any(CONTESTANTS[sample.contestant].kind is Kind.PLAIT for sample in results.samples):
         parts += ["## Plait against the best peer (and the best tuned)", ratios(results)]
     for case in results.cases():
@@ -24,6 +24,16 @@ def markdown(results: Results) -> str:
     if failures:
         parts += ["## Failures", "\n".join(failures)]
     return "\n\n".join(parts) + "\n"
+
+
+def disturbance(results: Results) -> str:
+    stolen = [sample.stolen for sample in results.samples if sample.stolen is not None]
+    if not any(stolen):
+        return ""
+    return (
+        f"\n- host: took {sum(stolen) / len(stolen):.1%} of the processors, and more than {DISTURBED:.0%}"
+        f" in {sum(share > DISTURBED for share in stolen)} of {len(stolen)} trials"
+    )
 
 
 def present(results: Results) -> Iterator[Contestant]:

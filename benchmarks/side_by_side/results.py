@@ -9,6 +9,9 @@ from statistics import median
 from .cases import CASES, Case
 from .contestants import CONTESTANTS, Kind
 
+DISTURBED = 0.03
+"""A trial counts as disturbed if the host took more than this share of the processors."""
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -22,6 +25,8 @@ class Sample:
     bulk_mb_s: float | None = None
     cores: float | None = None
     """Processor time of both ends, per second of measurement."""
+    stolen: float | None = None
+    """The share of all processors that a virtual machine's host took during the measurement."""
     error: str | None = None
 
     def score(self) -> float | None:

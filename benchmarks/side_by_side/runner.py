@@ -77,13 +77,20 @@ def processor_seconds(processes: Iterable[Process]) -> float:
     return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
 
 
-def cores_used(readings: list[tuple[float, float]], end: float, seconds: float) -> float | None:
-    """The load in the middle of the measurement, which leaves out start-up, warm-up and closing."""
+def stolen_seconds() -> float:
+    """What a virtual machine's host has taken of each processor; zero where there is no /proc."""
+    path = Path("/proc/stat")
+    ticks = int(path.read_text().split()[8]) if path.exists() else 0
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
+def load(readings: list[tuple[float, float]], end: float, seconds: float) -> float | None:
+    """How fast a counter rose in the middle of the measurement, leaving out start-up, warm-up and closing."""
     middle = [reading for reading in readings if end - 0.9 * seconds <= reading[0] <= end - 0.1 * seconds]
     if len(middle) < 2:
         return None
     (start, used_before), (stop, used_after) = middle[0], middle[-1]
-    return round((used_after - used_before) / (stop - start), 3) or None
+    return round((used_after - used_before) / (stop - start), 3)
 
 
 class Runner:
@@ -124,22 +131,23 @@ class Runner:
                 "--seconds",
                 f"{trial.seconds:g}",
             )
-            warmup = ("--warmup", f"{trial.warmup:g}") if client_program.jdk else ()
-            client = self.start(client_program, "run", *flags, *warmup, "--json")
+            client = self.start(client_program, "run", *flags, "--warmup", f"{trial.warmup:g}", "--json")
             stack.callback(client.stop)
             deadline = time.monotonic() + trial.estimate() + OVERRUN_TIMEOUT
-            readings = []
+            used, taken = [], []
             while (line := client.line(SAMPLE_INTERVAL)) is None:
                 if time.monotonic() > deadline:
                     raise TrialError("no result in time")
-                readings.append((time.monotonic(), processor_seconds([client, server])))
-            cores = None if trial.case.scenario == "idle" else cores_used(readings, time.monotonic(), trial.seconds)
+                used.append((time.monotonic(), processor_seconds([client, server])))
+                taken.append((time.monotonic(), stolen_seconds()))
+            timed = trial.case.scenario != "idle"
+            cores, stolen = (load(each, time.monotonic(), trial.seconds) if timed else None for each in (used, taken))
         try:
             printed = json.loads(line)
         except ValueError as error:
             raise TrialError(f"expected JSON, got {line}") from error
         figures = {key: printed.get(key) for key in ("value", "p50_us", "p99_us", "bulk_mb_s")}
-        return Sample(trial.case.name, trial.contestant.name, cores=cores, **figures)
+        return Sample(trial.case.name, trial.contestant.name, cores=cores, stolen=stolen, **figures)
 
     def server(self, program: Program) -> tuple[Process, str]:
         if program not in self.servers:

@@ -123,7 +123,9 @@ func runScenario(e *endpoint, sc scenario) (result, error) {
 	}
 
 	length := time.Duration(e.seconds * float64(time.Second))
-	if err := wait(length / 2); err != nil {
+	warmup := length / 2
+	override(&warmup, time.Duration(e.warmup*float64(time.Second)))
+	if err := wait(warmup); err != nil {
 		return result{}, err
 	}
 	m.reset()

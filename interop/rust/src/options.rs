@@ -15,6 +15,7 @@ pub struct Options {
     pub buffer: Option<usize>,
     pub scenario: Option<String>,
     pub seconds: f64,
+    pub warmup: Option<f64>,
     pub json: bool,
 }
 
@@ -41,6 +42,7 @@ impl Options {
             buffer: args.opt_value_from_str("--buffer")?,
             scenario: args.opt_value_from_str("--scenario")?,
             seconds: args.opt_value_from_str("--seconds")?.unwrap_or(4.0),
+            warmup: args.opt_value_from_str("--warmup")?,
             json: args.contains("--json"),
         };
         match args.finish().first() {

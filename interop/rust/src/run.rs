@@ -102,7 +102,8 @@ async fn run(scenario: Scenario, address: &str, options: &Options) -> Result<Out
     let meter = Arc::new(Meter::new());
     let mut workers = start_workers(scenario, &session, &meter);
     let length = Duration::try_from_secs_f64(options.seconds)?;
-    wait(&mut workers, length / 2).await?;
+    let warmup = Duration::try_from_secs_f64(options.warmup.unwrap_or(options.seconds / 2.0))?;
+    wait(&mut workers, warmup).await?;
     meter.reset();
     let (start, acked_before) = (Instant::now(), system::bytes_acked(&socket));
     wait(&mut workers, length).await?;

@@ -52,8 +52,8 @@ class CompareIT {
           {"case": "bulk1", "contestant": "plait-netty-yamux-25", "value": 900, "cores": 2},
           {"case": "bulk1", "contestant": "plait-netty-yamux-25", "value": 1400, "cores": 2},
           {"case": "bulk1", "contestant": "plait-netty-yamux-25", "value": 1000, "cores": 2},
-          {"case": "bulk1", "contestant": "rust", "value": 500},
-          {"case": "bulk1", "contestant": "smux1", "value": 400},
+          {"case": "bulk1", "contestant": "rust", "value": 500, "stolen": 0.01},
+          {"case": "bulk1", "contestant": "smux1", "value": 400, "stolen": 0.09},
           {"case": "bulk1", "contestant": "smux1-tuned", "value": 1250},
           {"case": "bulk1", "contestant": "tcp", "value": 2000},
           {"case": "slow", "contestant": "plait-netty-yamux-25", "value": 10, "p99_us": 50000},
@@ -66,6 +66,7 @@ class CompareIT {
         .contains(
             "| Plait netty, yamux, JDK 25 | 1,000 | 50% | 2,000 | 2.00x | 0.80x | 0.50x |",
             "| Plait netty, yamux, JDK 25 | 2.00x (0.80x) | 3.00x |",
+            "- host: took 5.0% of the processors, and more than 3% in 1 of 2 trials",
             "- smux1 in slow: no result in time");
   }
 
