@@ -4,9 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.Session;
+import dev.plait.Stream;
+import dev.plait.config.Config;
 import dev.plait.engine.StreamStats;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
+import dev.plait.error.StreamRefusedException;
 import dev.plait.tests.contract.rig.Await;
 import dev.plait.tests.contract.rig.Call;
 import dev.plait.tests.contract.rig.LibraryThreads;
@@ -65,6 +68,20 @@ class SessionTest {
     }
     assertThatThrownBy(() -> Session.connect(UnixDomainSocketAddress.of(folder.resolve("none"))))
         .isInstanceOf(IOException.class);
+  }
+
+  /** Otherwise a peer could start any number of handlers by opening and resetting. */
+  @Test
+  void aStreamThatThePeerResetCountsAgainstTheLimitUntilItIsClosed() throws Exception {
+    Joined ends = Joined.over(Transport.TCP_CHANNEL, Config.builder().maxStreams(1).build(), rig);
+    ends.near().reset();
+
+    try (Stream second = ends.client().open()) {
+      assertThatThrownBy(second.inputStream()::read).isInstanceOf(StreamRefusedException.class);
+    }
+
+    ends.far().close();
+    Joined.of(ends.client(), ends.server(), rig).assertStreamWorks();
   }
 
   @Test

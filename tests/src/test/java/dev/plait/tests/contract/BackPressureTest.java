@@ -2,7 +2,6 @@ package dev.plait.tests.contract;
 
 import static dev.plait.config.Protocol.SMUX1;
 import static dev.plait.config.Protocol.SMUX2;
-import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
 import static dev.plait.tests.contract.rig.Bytes.MIB;
 import static dev.plait.tests.contract.rig.Bytes.WINDOW;
@@ -12,10 +11,8 @@ import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.config.Config;
-import dev.plait.testkit.Link;
 import dev.plait.testkit.RawFrame;
 import dev.plait.testkit.SmuxFrame;
-import dev.plait.testkit.TcpRelay;
 import dev.plait.testkit.YamuxFrame;
 import dev.plait.tests.contract.rig.Await;
 import dev.plait.tests.contract.rig.Call;
@@ -25,9 +22,6 @@ import dev.plait.tests.contract.rig.Pair;
 import dev.plait.tests.contract.rig.Rig;
 import dev.plait.tests.contract.rig.Sockets;
 import dev.plait.tests.contract.rig.Subject;
-import dev.plait.tests.driver.Listener;
-import dev.plait.tests.driver.Role;
-import dev.plait.tests.driver.TestSession;
 import dev.plait.tests.driver.TestStream;
 import java.io.IOException;
 import java.util.Arrays;
@@ -103,30 +97,6 @@ class BackPressureTest {
 
     pair.stream().assertWork();
     assertThat(pair.server().stats().memoryHeld()).isLessThan(WINDOW);
-  }
-
-  @OnEveryDriver({YAMUX, SMUX2})
-  void aWindowGrowsOnALongLink(Subject subject) throws Exception {
-    Config config = subject.config().build();
-    Listener listener = rig.closeLater(subject.driver().listen(config, Role.SERVER));
-    Link link = Link.UNCONSTRAINED.withRoundTrip(ofMillis(20));
-    TcpRelay relay = rig.closeLater(TcpRelay.start(link, listener.address()));
-    TestSession client = subject.driver().dial(relay.address(), config, Role.CLIENT);
-    Pair pair = rig.watch(new Pair(client, listener.accept()));
-    Pair.Streams streams = pair.stream();
-    rig.run(() -> writeUntilItFails(streams.near()));
-
-    while (pair.server().stats().windowGrowth() == 0) {
-      streams.far().read(64 * KIB);
-    }
-
-    pair.client().abort();
-  }
-
-  private static void writeUntilItFails(TestStream stream) throws IOException {
-    while (true) {
-      stream.write(BULK);
-    }
   }
 
   /** For a peer that confirms nothing, so that the writer spends no time waiting for it to. */

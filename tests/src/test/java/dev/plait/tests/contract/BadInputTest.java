@@ -7,6 +7,7 @@ import static dev.plait.testkit.YamuxFrame.SYN;
 import static dev.plait.testkit.YamuxFrame.windowUpdate;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
 import static dev.plait.tests.contract.rig.Bytes.WINDOW;
+import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -82,6 +83,25 @@ class BadInputTest {
   @OnEveryDriver(YAMUX)
   void anOverrunWindow(Subject subject) throws Exception {
     assertRejected(subject, dataHeader(3, 0, WINDOW - 5), "262139 bytes", "room for 262138");
+  }
+
+  @OnEveryDriver({YAMUX, SMUX2})
+  void aSenderThatIgnoresTheWindowOfASlowReaderLeavesAPrefixAndNoGap(Subject subject)
+      throws Exception {
+    Rig.Scripted ends = rig.script(subject, Sockets.unix(), subject.config().maxWindow(WINDOW));
+    ends.peer().send(subject.frames().open(3));
+    TestStream stream = ends.session().accept();
+    int size = 60_000;
+    byte[] all = random(1, 10 * size);
+    for (int from = 0; from < all.length; from += size) {
+      ends.peer().send(subject.frames().data(3, Arrays.copyOfRange(all, from, from + size)));
+    }
+    assertThat(causeOf(ends.session())).isInstanceOf(ProtocolViolationException.class);
+
+    // smux 2 tolerates a second window.
+    int fits = (subject.isYamux() ? WINDOW : 2 * WINDOW) / size * size;
+    assertThat(stream.read(fits)).isEqualTo(Arrays.copyOf(all, fits));
+    assertThatThrownBy(() -> stream.read(1)).isInstanceOf(ProtocolViolationException.class);
   }
 
   @OnEveryDriver(YAMUX)

@@ -3,6 +3,7 @@ package dev.plait.tests.interop;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.plait.tests.process.Processes;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -148,8 +149,7 @@ public final class PeerProcess implements AutoCloseable {
 
   /** Stops the process with its socket still open, like a host that has lost power. */
   void freeze() throws IOException, InterruptedException {
-    assertThat(new ProcessBuilder("sh", "-c", "kill -STOP " + process.pid()).start().waitFor())
-        .isZero();
+    Processes.signal(process, "STOP");
   }
 
   void kill() {

@@ -2,9 +2,9 @@ package dev.plait.tests.pool;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.plait.tests.process.Processes;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -20,12 +20,9 @@ final class ServerProcess implements AutoCloseable {
   }
 
   void start() throws IOException {
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
-    command.addAll(List.of(EchoServer.class.getName(), String.valueOf(port)));
-    command.addAll(arguments);
-    process = new ProcessBuilder(command).redirectErrorStream(true).start();
+    List<String> all = new ArrayList<>(List.of(String.valueOf(port)));
+    all.addAll(arguments);
+    process = Processes.java(List.of(), EchoServer.class, all);
     String line = process.inputReader().readLine();
     assertThat(line).as("the server's port").containsOnlyDigits();
     port = Integer.parseInt(line);
