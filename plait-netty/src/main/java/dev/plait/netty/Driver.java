@@ -89,7 +89,7 @@ final class Driver {
       // The peer's end of input may be next, and close the parent before a turn could say why.
       output.send();
     }
-    children.dispatch();
+    // Children hear in the turn. TLS passes on a record at a time, and each would draw a flush.
     wake();
   }
 

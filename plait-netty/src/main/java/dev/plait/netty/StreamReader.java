@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A child's input. Bytes leave the engine, and so earn the peer credit, only while a read is
- * pending; all that one read of the parent brings for the child becomes one message.
+ * pending; all that the parent reads in one turn for the child becomes one message.
  */
 final class StreamReader implements ByteSink {
   private static final ByteBuffer NO_ROOM = ByteBuffer.allocate(0);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.config.Config;
 import dev.plait.config.Protocol;
+import dev.plait.testkit.YamuxFrame;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ConnectTimeoutException;
@@ -49,6 +50,19 @@ class FlowControlTest {
     assertThat(pair.accepted.get(1).readAll()).isEqualTo(random(3 * WINDOW));
     assertThat(pair.accepted.get(0).events).containsExactly("active");
     assertThat(stuck.isDone()).isFalse();
+  }
+
+  /** TLS passes on a record at a time, and a proxy would otherwise make a system call for each. */
+  @Test
+  void whatTheParentReadsInOneTurnReachesAChildAsOneMessage() {
+    pair.open();
+    pair.settle();
+    byte[] frame = YamuxFrame.data(1, 0, random(16 * 1024)).encode();
+
+    pair.serverParent.writeInbound(buffer(frame), buffer(frame), buffer(frame));
+
+    assertThat(pair.accepted.get(0).events).containsExactly("active", "read");
+    assertThat(pair.accepted.get(0).bytes.size()).isEqualTo(3 * 16 * 1024);
   }
 
   @Test
