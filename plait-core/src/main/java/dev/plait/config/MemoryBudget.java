@@ -3,7 +3,9 @@ package dev.plait.config;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * A limit on buffered stream data that several sessions share. Thread-safe; no call blocks.
+ * A limit on memory that several sessions share. Thread-safe; no call blocks. It counts buffered
+ * stream data, and about 1 KiB for each stream past a session's first 64. Once it is spent, such
+ * streams of the peer's are refused.
  *
  * <p>So that greedy peers cannot starve an honest one, each session may hold {@value
  * #SESSION_FLOOR} bytes even when the budget is spent. The total therefore stays under the limit

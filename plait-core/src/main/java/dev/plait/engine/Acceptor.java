@@ -81,6 +81,8 @@ final class Acceptor {
       guards.fire(Guards.Guard.BACKLOG, engine.config.acceptBacklog());
     } else if (engine.streams.isFull()) {
       guards.fire(Guards.Guard.STREAM_LIMIT, engine.config.maxStreams());
+    } else if (!engine.memory.affordsStreams(engine.streams.tableSize() + 1)) {
+      guards.fire(Guards.Guard.SHARED_BUDGET, engine.streams.tableSize());
     } else if (engine.dialect.acknowledges() && !engine.memory.mayAdmitStreams()) {
       // A peer that cannot see a refusal is better slowed by the pause that comes next.
       guards.fire(Guards.Guard.MEMORY, engine.memory.limit());

@@ -13,6 +13,8 @@ final class Guards {
   enum Guard {
     BACKLOG("refusing new streams: %d wait to be accepted (acceptBacklog)"),
     STREAM_LIMIT("refusing new streams: %d are open (maxStreams)"),
+    SHARED_BUDGET(
+        "refusing new streams: %d are open, and the sessions have spent their budget (sharedBudget)"),
     MEMORY("refusing new streams: unread data fills most of the memory budget of %d bytes"),
     STALL(
         "resetting stream %d: it holds the most unread data, and reading has been paused for the stall timeout"),

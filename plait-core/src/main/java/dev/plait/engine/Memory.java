@@ -24,6 +24,11 @@ final class Memory {
   private static final long MAX_SPARE = 8 * 1024 * 1024;
   private static final long MAX_QUEUED_TO_SEND = 4 * 1024 * 1024;
 
+  /** A stream's own objects cost a shared budget 1 KiB. A session's first block of them is free. */
+  private static final int STREAMS_PER_BLOCK = 64;
+
+  private static final long BLOCK_COST = STREAMS_PER_BLOCK * 1024;
+
   /** A piece of a {@link ByteQueue}; bytes from {@code start} to {@code end} are live. */
   static final class Chunk {
     final byte[] bytes;
@@ -45,6 +50,7 @@ final class Memory {
   private @Nullable MemoryBudget shared;
   private long inUse;
   private long spare;
+  private int streamBlocks;
   private boolean pooling = true;
   private boolean takenSinceTrim;
   private long trimAt = Time.NEVER;
@@ -78,6 +84,21 @@ final class Memory {
 
   boolean mayAdmitStreams() {
     return below(REFUSE_STREAMS);
+  }
+
+  /** Whether the shared budget can pay for {@code count} streams, however idle they are. */
+  boolean affordsStreams(int count) {
+    return shared == null || blocksFor(count) <= streamBlocks || shared.used() < shared.limit();
+  }
+
+  void chargeStreams(int count) {
+    int blocks = blocksFor(count);
+    chargeShared((blocks - streamBlocks) * BLOCK_COST);
+    streamBlocks = blocks;
+  }
+
+  private static int blocksFor(int streams) {
+    return (streams - 1) / STREAMS_PER_BLOCK;
   }
 
   boolean mayBufferInput() {
@@ -168,6 +189,7 @@ final class Memory {
    */
   void close() {
     dropSpares();
+    chargeStreams(0);
     chargeShared(-inUse);
     shared = null;
     pooling = false;

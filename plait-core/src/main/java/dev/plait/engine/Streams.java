@@ -80,6 +80,7 @@ final class Streams {
     stream.set(COUNTED);
     count++;
     table.add(stream);
+    engine.memory.chargeStreams(table.size());
   }
 
   void close(EngineStream stream) {
@@ -243,6 +244,7 @@ final class Streams {
 
   private void forget(EngineStream stream) {
     table.remove(stream);
+    engine.memory.chargeStreams(table.size());
     engine.opener.releaseSlot(stream);
     engine.credits.finished(stream);
     if (stream.is(LINGERING)) {

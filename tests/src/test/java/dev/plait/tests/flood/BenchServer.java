@@ -65,7 +65,7 @@ final class BenchServer implements Closeable {
   }
 
   Session connect() throws IOException {
-    return Session.connect(address, Config.builder().protocol(protocol).build());
+    return Session.connect(address, Config.builder().protocol(protocol).maxStreams(20_000).build());
   }
 
   /** Echoes more than a window through a new session, so that credit has to flow as well. */

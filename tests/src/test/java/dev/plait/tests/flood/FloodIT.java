@@ -6,8 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.plait.Session;
 import dev.plait.Stream;
 import dev.plait.config.Protocol;
+import dev.plait.error.StreamRefusedException;
 import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -104,7 +106,7 @@ class FloodIT {
 
     private final String api;
     private final Frames frames;
-    private final List<Flooder> flooders = new ArrayList<>();
+    private final List<Closeable> flooders = new ArrayList<>();
 
     OnEachServer(String api, Protocol protocol) {
       this.api = api;
@@ -131,7 +133,7 @@ class FloodIT {
       try {
         server.assertServesAnotherClient();
       } finally {
-        for (Flooder flooder : flooders) {
+        for (Closeable flooder : flooders) {
           flooder.close();
         }
       }
@@ -301,6 +303,18 @@ class FloodIT {
       flooder.assertEchoes(1);
     }
 
+    /** Each connection stays within its own limit, and 400,000 streams would not fit the heap. */
+    @Test
+    void idleStreamsOnManyConnections() throws Exception {
+      for (int i = 0; i < 20 && !server.log().contains("sharedBudget"); i++) {
+        Session session = server.connect();
+        flooders.add(session::abort);
+        holdStreams(session, 20_000);
+      }
+      server.assertSays("refusing new streams: \\d+ are open, .*\\(sharedBudget\\)");
+      server.assertHeapBelow(BASE + 3 * SHARED_BUDGET / 2);
+    }
+
     @Test
     void manyConnectionsOnOneBudget() throws Exception {
       List<Callable<Void>> floods = new ArrayList<>();
@@ -316,6 +330,26 @@ class FloodIT {
       // Each connection has its floor in the budget, and buffers for its socket.
       long heap = server.assertHeapBelow(BASE + SHARED_BUDGET + floods.size() * MIB / 2);
       assertThat(heap).as("the flood fills the budget").isGreaterThan(SHARED_BUDGET / 2);
+    }
+  }
+
+  /** Opens streams in batches that the server has accepted, until it turns one down. */
+  private static void holdStreams(Session session, int count) throws IOException {
+    for (int i = 1; i <= count; i++) {
+      Stream stream = session.open();
+      if (i % 200 == 0 && !echoes(stream)) {
+        return;
+      }
+    }
+  }
+
+  private static boolean echoes(Stream stream) throws IOException {
+    stream.setReadTimeout(BenchServer.PATIENCE);
+    try {
+      stream.outputStream().write(new byte[] {'e', 42});
+      return stream.inputStream().read() == 42;
+    } catch (StreamRefusedException e) {
+      return false;
     }
   }
 

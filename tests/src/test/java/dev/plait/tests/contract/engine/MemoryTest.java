@@ -178,6 +178,35 @@ class MemoryTest {
     assertThat(budget.used()).isZero();
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void idleStreamsSpendASharedBudgetYetEachSessionMayHaveSome(Protocol protocol) throws Exception {
+    MemoryBudget budget = MemoryBudget.of(256 * KIB);
+    EnginePair greedy = limitedServer(config(protocol).sharedBudget(budget));
+    EnginePair late = limitedServer(config(protocol).sharedBudget(budget));
+
+    List<Ends> streams = openUntilRefused(greedy);
+    assertThat(streams).hasSize(64 + 256);
+    assertThat(openUntilRefused(late)).hasSize(64);
+
+    for (Ends ends : streams) {
+      ends.near().close();
+      ends.far().close();
+    }
+    greedy.runUntilIdle();
+    assertThat(openUntilRefused(late)).hasSize(256);
+    late.server().abort();
+    assertThat(budget.used()).isZero();
+  }
+
+  private static List<Ends> openUntilRefused(EnginePair pair) throws Exception {
+    List<Ends> streams = new ArrayList<>();
+    for (Ends ends = Ends.open(pair); ends.far() != null; ends = Ends.open(pair)) {
+      streams.add(ends);
+    }
+    return streams;
+  }
+
   @Test
   void aPausedSessionGoesOnWhenOthersFreeTheSharedBudget() throws Exception {
     MemoryBudget budget = MemoryBudget.of(4 * MIB);
