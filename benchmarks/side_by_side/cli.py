@@ -37,7 +37,7 @@ def parse() -> argparse.Namespace:
     )
     add("-t", "--seconds", type=float, default=1.5, help="length of a measurement on loopback (default: 1.5)")
     add("--link-seconds", type=float, default=3, help="length of a measurement on far and slow (default: 3)")
-    add("--jvm-warmup", type=float, default=6, help="least warm-up of a JVM on loopback (default: 6)")
+    add("--jvm-warmup", type=float, default=8, help="least warm-up of a JVM on loopback (default: 8)")
     add(
         "--repeat",
         type=float,

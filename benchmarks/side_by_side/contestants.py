@@ -69,12 +69,13 @@ def alone(
 
 def plaits() -> Iterator[Contestant]:
     few = frozenset({"bulk1", "rpc100", "churn"})
+    on_smux = few | {"bulk64", "msg4k", "rpc1", "far", "slow"}
     usual = {
         ("netty", "yamux", 25): EVERYTHING,
         ("blocking", "yamux", 25): EVERYTHING,
         ("netty", "yamux", 17): few,
-        ("blocking", "yamux", 17): EVERYTHING - {"encrypted"},
-        **{(api, smux, 25): few | {"far", "slow"} for api in ("netty", "blocking") for smux in ("smux1", "smux2")},
+        ("blocking", "yamux", 17): EVERYTHING - {"encrypted", "ramp"},
+        **{(api, smux, 25): on_smux for api in ("netty", "blocking") for smux in ("smux1", "smux2")},
     }
     for protocol, jdk, api in product(("yamux", "smux1", "smux2"), JDK_VERSIONS, ("netty", "blocking")):
         program = replace(PLAIT, jdk=jdk).with_flags("--api", api, "--protocol", protocol)
