@@ -10,6 +10,7 @@ import dev.plait.config.Config;
 import dev.plait.error.NoSessionException;
 import dev.plait.pool.PoolConfig;
 import dev.plait.tests.process.Processes;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,12 +43,13 @@ class NameLookupIT {
       Path hosts = Path.of(args[0]);
       String entry = "127.0.0.1 " + NAME + "\n";
       Files.writeString(hosts, entry);
+      InetAddress resolved = InetAddress.getAllByName(NAME)[0];
       PoolConfig quick =
           PoolConfig.builder().minBackoff(ofMillis(10)).maxBackoff(ofMillis(10)).build();
       try (EchoServer server = new EchoServer(0, Config.defaults());
           SessionPool pool =
               SessionPool.of(
-                  List.of(new InetSocketAddress(NAME, server.address().getPort())),
+                  List.of(new InetSocketAddress(resolved, server.address().getPort())),
                   Config.defaults(),
                   quick)) {
         pool.session().abort();
