@@ -92,15 +92,16 @@ class BadInputTest {
     ends.peer().send(subject.frames().open(3));
     TestStream stream = ends.session().accept();
     int size = 60_000;
-    byte[] all = random(1, 10 * size);
-    for (int from = 0; from < all.length; from += size) {
-      ends.peer().send(subject.frames().data(3, Arrays.copyOfRange(all, from, from + size)));
+    // smux 2 tolerates a second window.
+    byte[] fitting = random(1, (subject.isYamux() ? WINDOW : 2 * WINDOW) / size * size);
+    for (int from = 0; from < fitting.length; from += size) {
+      ends.peer().send(subject.frames().data(3, Arrays.copyOfRange(fitting, from, from + size)));
     }
+    // Only the start of the next, since the session may hang up as soon as it has the header.
+    ends.peer().sendBytes(Arrays.copyOf(subject.frames().data(3, new byte[size]).encode(), 100));
     assertThat(causeOf(ends.session())).isInstanceOf(ProtocolViolationException.class);
 
-    // smux 2 tolerates a second window.
-    int fits = (subject.isYamux() ? WINDOW : 2 * WINDOW) / size * size;
-    assertThat(stream.read(fits)).isEqualTo(Arrays.copyOf(all, fits));
+    assertThat(stream.read(fitting.length)).isEqualTo(fitting);
     assertThatThrownBy(() -> stream.read(1)).isInstanceOf(ProtocolViolationException.class);
   }
 
