@@ -116,6 +116,8 @@ final class Driver {
   private void turn() {
     long now = now();
     try {
+      // What came before the end of the input is delivered before it.
+      children.dispatch();
       input.resume(now);
       engine.tick(now);
       children.dispatch();

@@ -52,8 +52,13 @@ final class StreamWriter implements ByteSource {
     return flushed.isEmpty() && unflushed.isEmpty();
   }
 
+  /** False whenever a write would be rejected, or a loop that writes while it may would not end. */
   boolean isWritable() {
-    return unwritable == 0 && !shutdown && child.isOpen();
+    return unwritable == 0 && acceptsWrites();
+  }
+
+  private boolean acceptsWrites() {
+    return !shutdown && child.isOpen() && child.failure() == null;
   }
 
   long pending() {
@@ -69,7 +74,7 @@ final class StreamWriter implements ByteSource {
               "a stream carries ByteBufs, not "
                   + message.getClass().getName()
                   + "; is an encoder missing from the pipeline?"));
-    } else if (child.failure() != null || shutdown || !child.isOpen()) {
+    } else if (!acceptsWrites()) {
       reject(message, promise, whyClosed());
     } else if (!promise.setUncancellable()) {
       bytes.release();

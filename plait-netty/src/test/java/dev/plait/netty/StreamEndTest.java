@@ -52,6 +52,23 @@ class StreamEndTest {
     assertThat(pair.client.streamCount() + pair.server.streamCount()).isZero();
   }
 
+  /** A handler that writes for as long as it may would otherwise never give its event loop back. */
+  @Test
+  void aChildThatHasFailedIsNotWritableThoughItsLastBytesKeepItOpen() {
+    pair.onAccept = stream -> stream.config().setAutoRead(false);
+    pair.open().channel.writeAndFlush(buffer(SMALL));
+    pair.settle();
+    StreamChannel child = pair.accepted.get(0).channel;
+    assertThat(child.isWritable()).isTrue();
+
+    Pair.hangUp(pair.serverParent);
+
+    assertThat(child.isOpen()).isTrue();
+    assertThat(child.isWritable()).isFalse();
+    assertThat(child.bytesBeforeUnwritable()).isZero();
+    child.close();
+  }
+
   @Test
   void aResetReachesAPausedChildAsAnEventAndAnException() {
     pair.onAccept = stream -> stream.config().setAutoRead(false);

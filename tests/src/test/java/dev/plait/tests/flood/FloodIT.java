@@ -216,6 +216,17 @@ class FloodIT {
       server.assertHeapBelow(BASE + SESSION_BUDGET);
     }
 
+    /** The request reaches the service on a stream that has already failed. */
+    @Test
+    void anEndlessDownloadOnASessionThatEnds() throws Exception {
+      Flooder flooder = connect();
+      flooder.assertEchoes(0);
+      byte[] unknownVersion = new byte[12];
+      unknownVersion[0] = 9;
+      flooder.send(Frames.join(frames.openUnread(1), unknownVersion));
+      server.assertSays("version 9");
+    }
+
     @Test
     void emptyFrames() throws IOException {
       Flooder flooder = connect();
