@@ -355,20 +355,22 @@ class FloodIT {
   }
 
   private static boolean echoes(Stream stream) throws IOException {
-    stream.setReadTimeout(BenchServer.PATIENCE);
     try {
-      stream.outputStream().write(new byte[] {'e', 42});
-      return stream.inputStream().read() == 42;
+      return echoOf42(stream) == 42;
     } catch (StreamRefusedException e) {
       return false;
     }
   }
 
+  private static int echoOf42(Stream stream) throws IOException {
+    stream.setReadTimeout(BenchServer.PATIENCE);
+    stream.outputStream().write(new byte[] {'e', 42});
+    return stream.inputStream().read();
+  }
+
   private static void echoOnce(Session session, boolean reset) throws IOException {
     try (Stream stream = session.open()) {
-      stream.setReadTimeout(BenchServer.PATIENCE);
-      stream.outputStream().write(new byte[] {'e', 42});
-      assertThat(stream.inputStream().read()).isEqualTo(42);
+      assertThat(echoOf42(stream)).isEqualTo(42);
       if (reset) {
         stream.reset();
       }
