@@ -1,5 +1,6 @@
 package dev.plait.netty;
 
+import io.netty.channel.socket.ChannelOutputShutdownException;
 import io.netty.handler.codec.CodecException;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
@@ -31,11 +32,11 @@ final class Futures {
     }
   }
 
+  /** Takes off Netty's wrappers, whose messages do not say what went wrong. */
   static IOException asIoException(Throwable failure) {
-    Throwable cause =
-        failure instanceof CodecException && failure.getCause() != null
-            ? failure.getCause()
-            : failure;
+    boolean wrapper =
+        failure instanceof CodecException || failure instanceof ChannelOutputShutdownException;
+    Throwable cause = wrapper && failure.getCause() != null ? failure.getCause() : failure;
     return cause instanceof IOException io ? io : new IOException(cause);
   }
 }

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.config.Config;
 import dev.plait.config.Protocol;
+import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
@@ -22,6 +23,9 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketAddress;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -49,11 +53,15 @@ class SocketTest {
             .bind(LOOPBACK)
             .sync()
             .channel();
+    return connect(client, listener.localAddress());
+  }
+
+  private Channel connect(ChannelHandler client, SocketAddress server) throws Exception {
     return new Bootstrap()
         .group(group)
         .channel(NioSocketChannel.class)
         .handler(client)
-        .connect(listener.localAddress())
+        .connect(server)
         .sync()
         .channel();
   }
@@ -128,6 +136,29 @@ class SocketTest {
         .sync();
 
     assertEchoes((StreamChannel) stream, reply, 100_000);
+  }
+
+  @Test
+  void aResetThatAWriteMeetsFirstIsNamedAsTheCause() throws Exception {
+    SessionHandler client = SessionHandler.client(Config.defaults());
+    try (ServerSocket listener = new ServerSocket(0, 1, LOOPBACK.getAddress())) {
+      Channel parent = connect(client, listener.getLocalSocketAddress());
+      Socket peer = listener.accept();
+      peer.setSoLinger(true, 0);
+      // In one task, so that the loop writes before it next reads.
+      parent
+          .eventLoop()
+          .submit(
+              () -> {
+                peer.close();
+                return client.ping();
+              })
+          .get();
+    }
+
+    SessionClosedException cause = client.whenClosed().get();
+    assertThat(cause).isInstanceOf(ConnectionLostException.class).cause().hasNoCause();
+    assertThat(cause).hasMessageEndingWith(cause.getCause().getMessage());
   }
 
   @Test

@@ -4,6 +4,7 @@ import dev.plait.cli.common.Commands;
 import dev.plait.cli.common.HostPort;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
+import io.netty.channel.unix.Errors;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.net.InetSocketAddress;
@@ -37,6 +38,7 @@ final class ConnectionLog {
     return failure instanceof ConnectionLostException
         && (cause == null
             || cause instanceof SocketException
+            || cause instanceof Errors.NativeIoException
             || (cause.getClass() == IOException.class && cause.getCause() == null));
   }
 }

@@ -8,7 +8,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.unix.Errors;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -72,11 +71,7 @@ final class NettyServer implements Driver.Server {
         .addListener(
             closed -> {
               connections.release();
-              Throwable cause = session.whenClosed().getNow();
-              // This is how epoll reports a client that hung up.
-              if (!(cause.getCause() instanceof Errors.NativeIoException)) {
-                log.ended(client, cause);
-              }
+              log.ended(client, session.whenClosed().getNow());
             });
     connection.pipeline().addLast(session);
   }
