@@ -153,7 +153,10 @@ public final class PeerProcess implements AutoCloseable {
   }
 
   void kill() {
-    process.destroyForcibly().onExit().join();
+    // Process.destroy would close the pipe under its reader, which could then read from whatever
+    // gets that descriptor next, and so take a line from the next peer.
+    process.toHandle().destroyForcibly();
+    process.onExit().join();
   }
 
   @Override
