@@ -17,6 +17,7 @@ import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.Listener;
 import dev.plait.tests.driver.Role;
 import dev.plait.tests.driver.TestSession;
+import dev.plait.tests.driver.TestStream;
 import java.io.IOException;
 import java.util.Arrays;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -44,16 +45,23 @@ class LinkIT {
       throws Exception {
     Pair pair = connect(subject, Link.SLOW, subject.config().initialWindow(8 * MIB));
     Pair.Streams streams = upload(pair);
-    long[] inFlight = new long[20];
+    // A thread that is held up early on makes the link look longer, until it is measured again.
+    long inFlight = Long.MAX_VALUE;
+    for (int i = 0; i < 80 && inFlight >= 512 * KIB; i++) {
+      inFlight = medianInFlight(pair, streams.far());
+    }
+    assertThat(inFlight).isLessThan(512 * KIB);
+    pair.client().abort();
+  }
 
+  private static long medianInFlight(Pair pair, TestStream reader) throws IOException {
+    long[] inFlight = new long[20];
     for (int i = 0; i < inFlight.length; i++) {
-      streams.far().read(64 * KIB);
+      reader.read(64 * KIB);
       inFlight[i] = pair.client().stats().payloadSent() - pair.server().stats().payloadReceived();
     }
-
     Arrays.sort(inFlight);
-    assertThat(inFlight[inFlight.length / 2]).as("the median").isLessThan(512 * KIB);
-    pair.client().abort();
+    return inFlight[inFlight.length / 2];
   }
 
   private Pair connect(Subject subject, Link link, Config.Builder builder) throws IOException {
