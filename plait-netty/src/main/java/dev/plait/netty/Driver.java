@@ -95,6 +95,10 @@ final class Driver {
 
   void inputEnded(@Nullable IOException failure) {
     input.end(failure);
+    if (loop.isShuttingDown() && engine.isPaused()) {
+      // No later turn will end the pause, or find that the connection is gone.
+      engine.abort();
+    }
     // A loop that is shutting down has dropped any turn that was scheduled.
     awake &= !loop.isShuttingDown();
     wake();
@@ -188,6 +192,7 @@ final class Driver {
       poller.stop();
       cancelTimer();
       SessionClosedException cause = engine.closeCause().orElseThrow();
+      input.discard();
       output.discard(cause);
       children.dispatch();
       closeParent(cause);

@@ -4,7 +4,6 @@ import dev.plait.engine.Engine;
 import io.netty.buffer.ByteBuf;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /** Feeds the parent's bytes to the engine, and stops reading while the engine is paused. */
@@ -16,9 +15,7 @@ final class ParentInput {
 
   private final Driver driver;
   private final Engine engine;
-
-  /** Copies of what arrived during a pause: at most what the transport had already read. */
-  private final ArrayDeque<ByteBuffer> held = new ArrayDeque<>(1);
+  private final HeldInput held;
 
   /** The buffer that the engine is reading now, unless that is a held copy. */
   private @Nullable ByteBuf current;
@@ -30,6 +27,7 @@ final class ParentInput {
   ParentInput(Driver driver) {
     this.driver = driver;
     engine = driver.engine;
+    held = new HeldInput(engine.config().sharedBudget().orElse(null));
   }
 
   void receive(ByteBuf bytes) {
@@ -45,7 +43,9 @@ final class ParentInput {
         engine.receive(view, driver.now());
       }
       if (engine.isPaused() && !engine.isTerminated()) {
-        held.add(ByteBuffer.allocate(view.remaining()).put(view).flip());
+        if (!held.add(view)) {
+          end(new IOException("no memory was left for the peer's last bytes (sharedBudget)"));
+        }
         throttle();
       }
     } finally {
@@ -80,17 +80,17 @@ final class ParentInput {
   /** Offers what was held back, and after that the end of the input. */
   void resume(long now) {
     while (!held.isEmpty() && engine.wantsInput()) {
-      engine.receive(held.element(), now);
-      if (!engine.isPaused()) {
-        held.remove();
-      }
+      held.offerFirst(engine, now);
       driver.children.dispatch();
     }
-    if (engine.isTerminated()) {
-      held.clear();
-    } else if (ended && held.isEmpty()) {
+    if (ended && held.isEmpty() && !engine.isTerminated()) {
       engine.inputEnded(failure);
     }
+  }
+
+  /** Lets go of what was held back, once the session has ended. */
+  void discard() {
+    held.clear();
   }
 
   boolean hasWork() {

@@ -8,7 +8,7 @@ import io.netty.channel.ChannelOption;
 /** Sets up a parent to carry many streams. */
 final class ParentOptions {
   private static final int MIN_READ = 2048;
-  private static final int MAX_READ = 512 * 1024;
+  static final int MAX_READ = 512 * 1024;
 
   /** Replies and credit go out between rounds of reading, so a round must be short. */
   private static final int READS_PER_TURN = 2;

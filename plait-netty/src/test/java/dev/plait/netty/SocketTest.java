@@ -162,6 +162,23 @@ class SocketTest {
   }
 
   @Test
+  void stoppingTheEventLoopEndsASessionThatHasPausedReading() throws Exception {
+    Config config = Config.builder().protocol(Protocol.SMUX1).memoryLimit(128 * 1024).build();
+    SessionHandler client = SessionHandler.client(config);
+    SessionHandler server =
+        SessionHandler.server(config, initializer(stream -> stream.config().setAutoRead(false)));
+    connect(client, server);
+    client.open(new Recorder()).get().writeAndFlush(buffer(random(1_000_000)));
+    while (server.stats().get().blockedOnReader().isZero()) {
+      Thread.sleep(1);
+    }
+
+    stop();
+
+    assertThat(server.whenClosed().isDone()).isTrue();
+  }
+
+  @Test
   void stoppingTheEventLoopFailsTheStreamsAndKeepsTheStats() throws Exception {
     SessionHandler client = SessionHandler.client(Config.defaults());
     connect(client, SessionHandler.server(Config.defaults(), echo()));
