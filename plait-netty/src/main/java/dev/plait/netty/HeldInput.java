@@ -9,15 +9,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * Copies of what arrived while the engine was paused. That is usually the rest of one read. But
  * when the peer hangs up, epoll hands over all of the socket's buffer whatever {@code AUTO_READ}
- * says, so anything more counts against the shared budget.
+ * says, and that is kept only while the shared budget has room.
  */
 final class HeldInput {
-  /** With room for the TLS record that the read before had left unfinished. */
-  private static final int ONE_READ = ParentOptions.MAX_READ + 32 * 1024;
+  /** Ample for a TLS record that one read leaves unfinished and the next completes. */
+  private static final int CARRIED_OVER = 32 * 1024;
+
+  /** All that a pause must keep when the budget is spent. */
+  private static final int UNCHARGED = 2 * ReadSizes.WHEN_SHORT_OF_MEMORY + CARRIED_OVER;
 
   private final ArrayDeque<ByteBuffer> copies = new ArrayDeque<>(1);
   private final @Nullable MemoryBudget budget;
   private long size;
+
+  /** A handler below may pass one read on in many pieces, which are never turned down. */
+  private long restOfRead;
 
   HeldInput(@Nullable MemoryBudget budget) {
     this.budget = budget;
@@ -28,9 +34,9 @@ final class HeldInput {
   }
 
   /** Returns false, and keeps nothing, if the budget has no room. */
-  boolean add(ByteBuffer bytes) {
-    long cost = costOf(size + bytes.remaining()) - costOf(size);
-    if (budget != null && !isEmpty() && cost > Math.max(0, budget.limit() - budget.used())) {
+  boolean add(ByteBuffer bytes, int readSize) {
+    restOfRead = isEmpty() ? readSize + CARRIED_OVER : restOfRead - bytes.remaining();
+    if (restOfRead < 0 && budget != null && bytes.remaining() > budget.limit() - budget.used()) {
       return false;
     }
     copies.add(ByteBuffer.allocate(bytes.remaining()).put(bytes).flip());
@@ -58,6 +64,6 @@ final class HeldInput {
   }
 
   private static long costOf(long size) {
-    return Math.max(0, size - ONE_READ);
+    return Math.max(0, size - UNCHARGED);
   }
 }

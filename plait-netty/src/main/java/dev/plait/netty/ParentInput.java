@@ -43,7 +43,7 @@ final class ParentInput {
         engine.receive(view, driver.now());
       }
       if (engine.isPaused() && !engine.isTerminated()) {
-        if (!held.add(view)) {
+        if (!held.add(view, ReadSizes.lastOf(driver.parent))) {
           end(new IOException("no memory was left for the peer's last bytes (sharedBudget)"));
         }
         throttle();

@@ -291,7 +291,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
     if (!ctx.executor().equals(ctx.channel().eventLoop())) {
       throw new IllegalStateException("a SessionHandler must run on its channel's event loop");
     }
-    ParentOptions.apply(ctx.channel());
+    ParentOptions.apply(ctx.channel(), config);
     if (tls != null) {
       ctx.pipeline().addBefore(ctx.name(), null, tls);
     }

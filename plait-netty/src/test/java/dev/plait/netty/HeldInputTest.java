@@ -10,6 +10,9 @@ import dev.plait.config.MemoryBudget;
 import dev.plait.config.Protocol;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.testkit.SmuxFrame;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import io.netty.channel.RecvByteBufAllocator;
 import java.time.Duration;
 import java.util.Arrays;
 import org.junit.jupiter.api.AutoClose;
@@ -20,7 +23,7 @@ class HeldInputTest {
   private static final int MIB = 1 << 20;
   private static final int FRAME = 32 * 1024;
 
-  private final MemoryBudget budget = MemoryBudget.of(4 * MIB);
+  private final MemoryBudget budget = MemoryBudget.of(5 * MIB);
 
   @AutoClose
   private final Pair pair =
@@ -71,9 +74,40 @@ class HeldInputTest {
         .isInstanceOf(ConnectionLostException.class)
         .hasMessageContaining("sharedBudget");
     byte[] arrived = stream.bytes.toByteArray();
-    assertThat(arrived.length).isBetween(4 * MIB, 5 * MIB);
+    assertThat(arrived.length).isBetween(4 * MIB, 6 * MIB);
     assertThat(arrived).isEqualTo(Arrays.copyOf(payload, arrived.length));
     assertThat(budget.used()).isZero();
+  }
+
+  /** As under TLS, which passes a read on a record at a time. */
+  @Test
+  void thePiecesOfOneReadAreKeptEvenWhenTheBudgetIsSpent() throws Exception {
+    budget.charge(budget.limit());
+    byte[] payload = random(MIB / 2);
+    Recorder stream = sendAndHangUp(payload);
+
+    read(stream);
+
+    assertThat(stream.readAll()).isEqualTo(payload);
+    assertThat(budget.used()).isEqualTo(budget.limit());
+  }
+
+  @Test
+  @SuppressWarnings("deprecation")
+  void readsShrinkAsTheBudgetFillsSoThatAPauseKeepsLittle() {
+    RecvByteBufAllocator.Handle reads =
+        pair.serverParent.config().getRecvByteBufAllocator().newHandle();
+    for (int i = 0; i < 10; i++) {
+      reads.attemptedBytesRead(reads.guess());
+      reads.lastBytesRead(reads.guess());
+    }
+    assertThat(reads.guess()).isEqualTo(MIB / 2);
+
+    budget.charge(budget.limit() * 3 / 4);
+
+    ByteBuf next = reads.allocate(UnpooledByteBufAllocator.DEFAULT);
+    assertThat(next.capacity()).isEqualTo(16 * 1024);
+    next.release();
   }
 
   @Test
