@@ -87,7 +87,10 @@ class OpeningIT {
   void pastItsLimitRustEndsTheSession(Pairing pairing) throws Exception {
     try (Conversation talk = pairing.connect()) {
       talk.peer.call("serve");
-      openEchoes(talk, 512);
+      // With all answered, the last open does not wait, so the session's end cannot overtake it.
+      for (TestStream stream : openEchoes(talk, 512)) {
+        assertThat(stream.read(MESSAGE.length)).isEqualTo(MESSAGE);
+      }
       talk.session.open();
 
       assertThat(talk.awaitClosed()).isInstanceOf(GoAwayException.class);
