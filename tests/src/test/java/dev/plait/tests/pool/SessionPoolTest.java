@@ -214,7 +214,10 @@ class SessionPoolTest {
           stream.outputStream().write(HELLO);
           assertThat(stream.inputStream().readNBytes(HELLO.length)).isEqualTo(HELLO);
         }
-        session.abort();
+        // The second is left to the agent, whose close would report a FIN that an abort cut off.
+        if (i == 0) {
+          session.abort();
+        }
       }
       assertThat(agent.stats().streamsOpened()).isZero();
     }
