@@ -11,6 +11,8 @@ module dev.plait {
   exports dev.plait.net;
   exports dev.plait.pool;
   exports dev.plait.secure;
+  exports dev.plait.ending to
+      dev.plait.netty;
   exports dev.plait.polling to
       dev.plait.netty;
   exports dev.plait.pool.internal to

@@ -1,5 +1,7 @@
 package dev.plait;
 
+import dev.plait.ending.ExitWait;
+import dev.plait.ending.Outcome;
 import dev.plait.engine.Engine;
 import dev.plait.engine.EngineListener;
 import dev.plait.engine.EngineStream;
@@ -7,6 +9,7 @@ import dev.plait.error.PlaitException;
 import dev.plait.error.SessionClosedException;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -15,6 +18,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Shares one engine between threads, and turns its events into wake-ups.
@@ -24,7 +28,7 @@ import java.util.function.Supplier;
  * first dispatches the engine's events, so an event and its wake-up are never apart, and then
  * unparks the woken threads in one batch.
  */
-final class Monitor implements EngineListener {
+final class Monitor implements EngineListener, ExitWait.Member {
   final Engine engine;
   final Gate opens = new Gate();
   final Gate accepts = new Gate();
@@ -230,9 +234,26 @@ final class Monitor implements EngineListener {
   /** Called by the pump's thread as its last act. */
   void finished() {
     run(engine::abort);
-    SessionClosedException cause = get(() -> engine.closeCause().orElseThrow());
+    SessionClosedException cause = get(() -> Outcome.of(engine));
+    ExitWait.remove(this);
     released.countDown();
     closed.complete(cause);
+  }
+
+  /** Needs the lock. */
+  void inputEnded(@Nullable IOException failure) {
+    engine.tick(System.nanoTime());
+    engine.inputEnded(failure);
+  }
+
+  @Override
+  public CompletableFuture<?> settle() {
+    return get(engine::whenSettled);
+  }
+
+  @Override
+  public Duration closeTimeout() {
+    return engine.config().closeTimeout();
   }
 
   @Override

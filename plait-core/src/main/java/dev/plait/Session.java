@@ -1,6 +1,7 @@
 package dev.plait;
 
 import dev.plait.config.Config;
+import dev.plait.ending.ExitWait;
 import dev.plait.engine.Engine;
 import dev.plait.engine.EngineStream;
 import dev.plait.engine.SessionStats;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +36,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Blocking calls time out and are interrupted as {@link Stream} describes, and throw the
  * session's {@link SessionClosedException} once it has ended.
+ *
+ * <p>When the JVM exits, it first waits for at most the close timeout while live sessions deliver
+ * what writes had accepted.
  */
 public final class Session implements Closeable {
   /** The pump's thread has only its callbacks left to run by the time this starts. */
@@ -44,6 +49,7 @@ public final class Session implements Closeable {
   private final Connection connection;
   private final Config config;
   private final @Nullable Handshake handshake;
+  private final AtomicBoolean closeCalled = new AtomicBoolean();
 
   private Session(Connection plain, Config config, boolean client) throws IOException {
     this.config = config;
@@ -54,6 +60,7 @@ public final class Session implements Closeable {
     engine = client ? Engine.client(bare, now) : Engine.server(bare, now);
     monitor = new Monitor(engine, connection::newPump);
     monitor.opens.setTimeout(config.openTimeout());
+    ExitWait.add(monitor);
     if (connection.transport() instanceof TlsTransport tls) {
       handshake = new Handshake(monitor, tls, config.handshakeTimeout());
       handshake.start();
@@ -340,7 +347,7 @@ public final class Session implements Closeable {
    * Refuses new streams from both ends, and closes the session when the live ones have finished,
    * those that wait to be accepted included. It does not block.
    *
-   * @return the same as {@link #whenClosed}
+   * @return the same as {@link #whenClosed}, which says whether everything was delivered
    */
   public CompletableFuture<SessionClosedException> drain() {
     monitor.run(engine::drain);
@@ -349,25 +356,22 @@ public final class Session implements Closeable {
 
   /**
    * Ends the session in good order, blocking for at most the close timeout while what was written
-   * is sent. Streams that were left open fail on both ends; what they had received stays readable.
+   * is delivered. Streams that were left open fail on both ends; what they had received stays
+   * readable.
    *
-   * @throws IOException if bytes that writes had accepted could not be sent; it is closed all the
-   *     same
+   * @throws IOException if bytes that writes had accepted may not have reached the peer, even if
+   *     the session had ended before this call; it is closed all the same. Only the first call
+   *     throws, and none does after {@link #abort}.
    */
   @Override
   public void close() throws IOException {
-    boolean wasOpen =
-        monitor.get(
-            () -> {
-              boolean open = engine.closeCause().isEmpty();
-              engine.close();
-              return open;
-            });
+    boolean first = !closeCalled.getAndSet(true);
+    monitor.run(engine::close);
     boolean interrupted = awaitRelease();
     Optional<SessionClosedException> failure = monitor.get(engine::closeFailure);
-    if (wasOpen && failure.isPresent()) {
+    if (first && failure.isPresent()) {
       throw interrupted
-          ? new InterruptedIOException("close was interrupted with bytes unsent")
+          ? new InterruptedIOException("close was interrupted before all bytes were delivered")
           : failure.get().copy();
     }
   }
@@ -376,6 +380,7 @@ public final class Session implements Closeable {
    * Ends the session at once, dropping what was not yet sent. It blocks only while its threads end.
    */
   public void abort() {
+    closeCalled.set(true);
     monitor.run(engine::abort);
     awaitRelease();
   }
@@ -412,7 +417,9 @@ public final class Session implements Closeable {
 
   /**
    * Returns a future that completes normally, with the cause, once the session has ended and its
-   * connection is closed. Callbacks run with no lock held. Completing it changes nothing.
+   * connection is closed. If it was closed or drained in good order but written bytes may not have
+   * arrived, the result is an {@link dev.plait.error.UndeliveredException} instead. Callbacks run
+   * with no lock held. Completing it changes nothing.
    */
   public CompletableFuture<SessionClosedException> whenClosed() {
     return monitor.closed.copy();

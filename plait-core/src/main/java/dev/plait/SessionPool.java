@@ -191,8 +191,8 @@ public final class SessionPool implements Closeable {
    * Closes all sessions side by side, each as {@link Session#close} does, and blocks until they
    * have.
    *
-   * @throws IOException if bytes that writes had accepted could not be sent; it is closed all the
-   *     same
+   * @throws IOException if bytes that writes had accepted may not have been delivered, now or when
+   *     the pool drained a session earlier; it is closed all the same
    */
   @Override
   public void close() throws IOException {
@@ -207,7 +207,7 @@ public final class SessionPool implements Closeable {
       closes.add(close);
       Threads.create("plait-pool-closer", true, close).start();
     }
-    IOException failure = null;
+    IOException failure = pool.takeUndelivered();
     for (Future<?> close : closes) {
       try {
         await(close, "close");

@@ -66,7 +66,7 @@ final class SocketIo {
       if (count < 0) {
         // A write in progress reports first: the peer may have hung up because it had it all.
         if (writing == null) {
-          engine.inputEnded(readFailure);
+          monitor.inputEnded(readFailure);
         }
       } else {
         engine.receive(buffer, System.nanoTime());

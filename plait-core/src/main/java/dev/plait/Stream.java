@@ -21,8 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A two-way byte stream of a {@link Session}. Thread-safe; concurrent writes do not interleave.
- * Only {@link #read}, {@link #write} and {@link #flush} block, and no buffer is used once they
- * return.
+ * Only {@link #read}, {@link #write}, {@link #flush} and {@link #awaitDelivery} block, and no
+ * buffer is used once they return.
  *
  * <p>A timeout throws {@link java.net.SocketTimeoutException} and an interrupt {@link
  * InterruptedIOException}, with the interrupt status kept. Both leave this stream and all others
@@ -35,6 +35,14 @@ public final class Stream implements ByteChannel {
    * twice.
    */
   private static final int DIRECT_WRITE = 32 * 1024;
+
+  /** What tells the peer that the output is whole. */
+  private enum Ending {
+    BY_CLOSE,
+    /** An {@link Upload} is under way, and a close resets the stream. */
+    BY_SHUTDOWN_ONLY,
+    TOLD
+  }
 
   private final Session session;
   private final Monitor monitor;
@@ -49,6 +57,8 @@ public final class Stream implements ByteChannel {
   private @Nullable List<CompletableFuture<Void>> flushes;
 
   private volatile boolean closed;
+
+  private Ending ending = Ending.BY_CLOSE;
 
   Stream(Session session, Monitor monitor, EngineStream stream) {
     this.session = session;
@@ -74,6 +84,15 @@ public final class Stream implements ByteChannel {
   /** Returns a view for writing. Closing it closes the stream; see {@link #shutdownOutput}. */
   public OutputStream outputStream() {
     return new StreamOutput(this);
+  }
+
+  /**
+   * Returns a view for writing that has to be {@linkplain Upload#finish finished}. From now until
+   * then, closing it or this stream resets the stream. {@link #shutdownOutput} finishes it too.
+   */
+  public Upload upload() {
+    monitor.run(() -> ending = ending == Ending.TOLD ? ending : Ending.BY_SHUTDOWN_ONLY);
+    return new Upload(this);
   }
 
   /**
@@ -218,7 +237,7 @@ public final class Stream implements ByteChannel {
 
   /**
    * Blocks until the connection has taken everything written so far, within the write timeout. That
-   * is no proof that the peer has it.
+   * is no proof that the peer has it; {@link #awaitDelivery} is.
    *
    * @throws IOException if some of it will never be sent
    */
@@ -238,16 +257,69 @@ public final class Stream implements ByteChannel {
   }
 
   /**
+   * Blocks until the peer's multiplexer is known to have this stream and everything written so far,
+   * within the write timeout. It may be called after {@link #close}. Only a reply can prove that
+   * the peer's program has acted on the bytes.
+   *
+   * <p>On yamux the proof is the answer to a ping that followed the bytes, with no refusal or reset
+   * before it. On smux 2 it is the peer's report that they were read, which Go's smux may never
+   * send for a stream's last bytes.
+   *
+   * @throws IOException if the stream or the session failed first, or, as {@link
+   *     dev.plait.error.UnconfirmedException}, if no proof is to be expected any more
+   * @throws UnsupportedOperationException on smux 1, which confirms nothing
+   */
+  public void awaitDelivery() throws IOException {
+    monitor.lock();
+    try {
+      monitor.await(writers, stream.whenDelivered(), "the wait for delivery", 0);
+    } finally {
+      monitor.unlock();
+    }
+  }
+
+  /**
    * Tells the peer that no more bytes follow; reading goes on. A write that another thread is
    * blocked in fails, and as the peer then has only part of it, the stream is reset.
    */
   public void shutdownOutput() {
-    monitor.run(
-        () -> {
-          resetIfMidWrite();
-          stream.shutdownOutput();
-          wakeWriters();
-        });
+    monitor.run(this::endOutput);
+  }
+
+  private void endOutput() {
+    resetIfMidWrite();
+    if (!closed && stream.failure().isEmpty()) {
+      ending = Ending.TOLD;
+    }
+    stream.shutdownOutput();
+    wakeWriters();
+  }
+
+  void finishUpload() throws IOException {
+    monitor.lock();
+    try {
+      if (ending != Ending.TOLD) {
+        // An empty write fails for every reason that would keep the end from the peer.
+        stream.write(ByteBuffer.allocate(0));
+        endOutput();
+      }
+      if (ending != Ending.TOLD) {
+        throw new StreamClosedException(this + " was reset: another thread was still writing it");
+      }
+    } finally {
+      monitor.unlock();
+    }
+  }
+
+  void resetIfUploading() {
+    monitor.run(this::cutShortIfUploading);
+  }
+
+  private void cutShortIfUploading() {
+    if (ending == Ending.BY_SHUTDOWN_ONLY) {
+      stream.cutShort();
+      markClosed();
+    }
   }
 
   /** Stops reading: later reads fail, and what arrives is discarded. The peer is not told. */
@@ -262,12 +334,13 @@ public final class Stream implements ByteChannel {
   /**
    * Ends both directions without blocking. Bytes already written are still sent, and blocked calls
    * fail. If the peer keeps sending past the linger time, it gets a reset; to stop it at once, use
-   * {@link #reset}.
+   * {@link #reset}. During an {@link #upload} it resets the stream.
    */
   @Override
   public void close() {
     monitor.lock();
     try {
+      cutShortIfUploading();
       resetIfMidWrite();
       stream.close();
       markClosed();
@@ -298,6 +371,7 @@ public final class Stream implements ByteChannel {
 
   private void resetIfMidWrite() {
     if (writing != null && writing.available() > 0) {
+      cutShortIfUploading();
       stream.reset(0);
       markClosed();
     }

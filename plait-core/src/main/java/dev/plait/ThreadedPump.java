@@ -92,7 +92,7 @@ final class ThreadedPump implements Pump {
     }
     IOException reason = failure;
     awaitWriteInProgress();
-    monitor.run(() -> engine.inputEnded(reason));
+    monitor.run(() -> monitor.inputEnded(reason));
   }
 
   /** The peer may have hung up because it had it all, and the writer must get to say so. */
@@ -142,7 +142,7 @@ final class ThreadedPump implements Pump {
         }
       }
       if (!monitor.get(engine::isTerminated) && !transport.shutdownOutput()) {
-        monitor.run(engine::abort);
+        monitor.run(engine::skipHangUp);
       }
     } catch (IOException e) {
       monitor.run(() -> engine.outputFailed(e, System.nanoTime()));

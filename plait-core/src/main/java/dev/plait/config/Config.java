@@ -239,7 +239,7 @@ public final class Config {
     private int initialWindow = 256 * KIB;
     private int maxWindow = 32 * MIB;
     private int maxFrameSize = 256 * KIB;
-    private long memoryLimit = 64 * MIB;
+    private long memoryLimit = 96 * MIB;
     private @Nullable MemoryBudget sharedBudget;
     private int maxStreams = 8192;
     private int acceptBacklog = 1024;
@@ -306,7 +306,10 @@ public final class Config {
       return this;
     }
 
-    /** The memory that one session may hold for buffered stream data. Default: 64 MiB. */
+    /**
+     * The memory that one session may hold for buffered stream data. The default has room for the
+     * 64 MiB that a peer may send on 256 streams before any is accepted. Default: 96 MiB.
+     */
     public Builder memoryLimit(long memoryLimit) {
       this.memoryLimit = memoryLimit;
       return this;
@@ -428,7 +431,7 @@ public final class Config {
 
     /**
      * How long closing a session may take to deliver what was written; zero drops unsent bytes at
-     * once. Default: 10 s.
+     * once, and waits for no confirmation of the others. Default: 10 s.
      */
     public Builder closeTimeout(Duration closeTimeout) {
       this.closeTimeout = Objects.requireNonNull(closeTimeout, "closeTimeout");

@@ -9,13 +9,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Admits or refuses the peer's streams, and keeps them until the program accepts them. */
 final class Acceptor {
-  /** How long a full backlog may pause input when nothing else slows the opener. */
+  /** How long a full backlog may pause input that its oldest stream still waits for. */
   private static final long BURST_PATIENCE = Time.SECOND;
+
+  /** An opener that still holds its streams stops here by itself, and would hear of a refusal. */
+  private static final int USUAL_PENDING_OPENS = 256;
 
   private final Engine engine;
   private final Set<EngineStream> backlog = new LinkedHashSet<>();
   private boolean refusing;
-  private boolean holdingBack;
+  private long fullSince = Time.NEVER;
   private long holdBackUntil = Time.NEVER;
 
   Acceptor(Engine engine) {
@@ -27,23 +30,36 @@ final class Acceptor {
   }
 
   /**
-   * Whether an open should stay unread for now. Without acknowledgements, pausing input is the only
-   * way to carry a burst; it lasts only while the program keeps accepting.
+   * Whether an open should stay unread for now. A pause is the only way to slow an opener that does
+   * not wait for acknowledgements: smux has none, and go-yamux and rust-yamux forget a stream that
+   * they have closed. It lasts only while the program keeps accepting.
    */
   boolean holdsBack() {
-    holdingBack = false;
-    if (engine.dialect.acknowledges() || refusing || !isBacklogFull()) {
+    holdBackUntil = Time.NEVER;
+    if (refusing || !isBacklogFull()) {
       return false;
     }
-    if (holdBackUntil == Time.NEVER) {
-      holdBackUntil = engine.now + BURST_PATIENCE;
+    fullSince = Math.min(fullSince, engine.now);
+    long until = Time.after(fullSince, patience());
+    if (engine.now >= until) {
+      return false;
     }
-    holdingBack = engine.now < holdBackUntil;
-    return holdingBack;
+    holdBackUntil = until;
+    return true;
+  }
+
+  private long patience() {
+    // A stream that has arrived whole can be served without more input, however long that takes.
+    boolean whole = backlog.iterator().next().is(EngineStream.FIN_RECEIVED | EngineStream.RESET);
+    long stallTimeout = Time.timeout(engine.config.stallTimeout());
+    if (engine.dialect.acknowledges()) {
+      return whole && backlog.size() > USUAL_PENDING_OPENS ? stallTimeout : 0;
+    }
+    return whole ? stallTimeout : BURST_PATIENCE;
   }
 
   long deadline() {
-    return holdingBack ? holdBackUntil : Time.NEVER;
+    return holdBackUntil;
   }
 
   /** Returns the peer's new stream, or null if it was refused. */
@@ -68,7 +84,7 @@ final class Acceptor {
       return null;
     }
     EngineStream stream = new EngineStream(engine);
-    stream.set(EngineStream.ESTABLISHED);
+    stream.set(EngineStream.ESTABLISHED | EngineStream.UNTOUCHED);
     engine.streams.add(stream, id);
     backlog.add(stream);
     engine.events.raiseAcceptable();
@@ -103,16 +119,13 @@ final class Acceptor {
     Iterator<EngineStream> oldest = backlog.iterator();
     EngineStream stream = oldest.next();
     oldest.remove();
-    holdBackUntil = Time.NEVER;
+    fullSince = Time.NEVER;
     stream.set(EngineStream.HELD);
-    if (engine.dialect.acknowledges() && engine.shutdown.isLive()) {
-      engine.control.add(ControlQueue.Type.ACK, stream.id, 0);
-    }
-    if (stream.failure == null) {
-      engine.credits.announce(stream);
-    } else {
+    engine.acknowledgements.accepted(stream);
+    if (stream.failure != null) {
       engine.events.raise(stream, Events.FAILED | Events.READABLE);
     }
+
     if (!stream.inbox.isEmpty() || stream.is(EngineStream.FIN_RECEIVED)) {
       engine.events.raise(stream, Events.READABLE);
     }

@@ -58,7 +58,7 @@ final class ControlQueue {
       case OPEN -> dialect.putOpen(out, streamId);
       case ACK -> dialect.putAck(out, streamId);
       case RESET -> dialect.putReset(out, streamId, value);
-      case ALL_CREDIT -> dialect.putCredit(out, streamId, 0, value, Integer.MAX_VALUE);
+      case ALL_CREDIT -> dialect.putCredit(out, streamId, 0, value, Dialect.LAST_WINDOW);
       case GO_AWAY -> dialect.putGoAway(out, value);
       case PONG -> {
         pongs--;

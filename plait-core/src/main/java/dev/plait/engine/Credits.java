@@ -22,6 +22,9 @@ final class Credits {
 
   static final int MIN_REPORT = 1024;
 
+  /** With its default window, Go's smux reads this much before it reports again. */
+  static final int LARGEST_UNREPORTED = 32 * 1024;
+
   private final Engine engine;
   private final FlowControl flowControl;
   private final WindowTuner tuner;
@@ -54,6 +57,9 @@ final class Credits {
   }
 
   void consumed(EngineStream stream, int count) {
+    if (flowControl == FlowControl.WINDOW && count > 0) {
+      engine.readReports.read(stream);
+    }
     if (flowControl == FlowControl.NONE || stream.is(CREDIT_QUEUED | FIN_RECEIVED | RESET)) {
       return;
     }
@@ -111,7 +117,7 @@ final class Credits {
               stream.window,
               consumed,
               roundTrip.estimate(engine.flight.minRoundTrip()),
-              engine.memory.limit(),
+              engine.memory.limitForWindows(),
               engine.memory.mayGrowWindows(),
               engine.now);
     }
@@ -125,6 +131,7 @@ final class Credits {
       engine.waitClock.stopReceiving(stream);
     }
     stream.receiveLimit = limit;
+    stream.clear(EngineStream.READ_UNREPORTED);
     stream.framesSent++;
     reportedAt = engine.now;
     if (stream == unreported) {

@@ -44,6 +44,8 @@ public final class Engine {
   final Events events = new Events();
   final Counters counters = new Counters();
   final ControlQueue control = new ControlQueue();
+  final Receipts receipts = new Receipts();
+  final Refusals refusals = new Refusals();
   final Memory memory;
   final Flight flight;
   final Writes writes;
@@ -53,11 +55,16 @@ public final class Engine {
   final Streams streams;
   final Opener opener;
   final Acceptor acceptor;
+  final Acknowledgements acknowledgements;
   final Credits credits;
+  final ReadReports readReports;
   final Inbound inbound;
   final Outbound outbound;
   final Pings pings;
   final Flushes flushes;
+  final Deliveries deliveries;
+  final Tail tail;
+  final Settling settling;
   final Shutdown shutdown;
   final ReadPause pause;
   private final KeepAlive keepAlive;
@@ -87,11 +94,16 @@ public final class Engine {
     streams = new Streams(this, random.nextLong());
     opener = new Opener(this, client);
     acceptor = new Acceptor(this);
+    acknowledgements = new Acknowledgements(this);
     credits = new Credits(this);
+    readReports = new ReadReports(this);
     inbound = new Inbound(this);
     outbound = new Outbound(this);
     pings = new Pings(this);
     flushes = new Flushes(this);
+    deliveries = new Deliveries(this);
+    tail = new Tail(this);
+    settling = new Settling(this);
     shutdown = new Shutdown(this);
     pause = new ReadPause(this);
   }
@@ -136,6 +148,8 @@ public final class Engine {
     if (count > 0) {
       counters.bytesReceived += count;
       keepAlive.heard(this.now);
+      receipts.heard(this.now);
+      deliveries.recheck();
       shutdown.inputProgressed();
     }
     pause.update(paused, count > 0);
@@ -155,7 +169,8 @@ public final class Engine {
   }
 
   /**
-   * Reports that the connection will deliver no more, once everything before was received.
+   * Reports that the connection will deliver no more, once everything before was received. Call
+   * {@link #tick} first: how long the peer has been silent bears on {@link #closeFailure}.
    *
    * @param failure why, or null for an ordinary end
    */
@@ -192,6 +207,7 @@ public final class Engine {
     if (count > 0) {
       writes.produced(count, this.now);
       keepAlive.spoke(this.now);
+      deliveries.recheck();
     }
     flushes.check();
     return count;
@@ -233,10 +249,14 @@ public final class Engine {
     if (shutdown.isLive()) {
       streams.tick(this.now);
       opener.tick(this.now);
+      acknowledgements.tick(this.now);
       credits.tick(this.now);
+      readReports.tick(this.now);
+      deliveries.tick(this.now);
+      settling.tick(this.now);
       memory.tick(this.now);
       if (outbound.isHeldByFlightLimit()) {
-        flight.tick(this.now);
+        flight.tick(outbound.holdsUpBystander(), this.now);
       }
       checkLiveness();
       pause.tick(this.now);
@@ -261,7 +281,7 @@ public final class Engine {
       return;
     }
     switch (keepAlive.tick(now)) {
-      case PROBE -> pings.keepAlive();
+      case PROBE -> pings.request();
       case DEAD ->
           shutdown.terminate(
               new KeepAliveTimeoutException(
@@ -289,8 +309,12 @@ public final class Engine {
     deadline = Math.min(deadline, Math.min(keepAlive.deadline(), writes.deadline()));
     deadline = Math.min(deadline, Math.min(streams.deadline(), opener.deadline()));
     deadline = Math.min(deadline, Math.min(credits.deadline(), memory.deadline()));
+    deadline = Math.min(deadline, Math.min(acknowledgements.deadline(), readReports.deadline()));
+    deadline = Math.min(deadline, Math.min(deliveries.deadline(), settling.deadline()));
     deadline = Math.min(deadline, pause.deadline());
-    return outbound.isHeldByFlightLimit() ? Math.min(deadline, flight.deadline()) : deadline;
+    return outbound.isHeldByFlightLimit()
+        ? Math.min(deadline, flight.deadline(outbound.holdsUpBystander()))
+        : deadline;
   }
 
   private void setTime(long now) {
@@ -360,6 +384,16 @@ public final class Engine {
     return cause == null ? flushes.addAll() : CompletableFuture.failedFuture(cause);
   }
 
+  /**
+   * Returns a future that completes, during {@link #dispatch}, once what has been written so far no
+   * longer needs this end, so that the process may exit. On yamux the peer has then confirmed it;
+   * on smux it is presumed to have arrived. The session stays open. If it ends first, the future
+   * completes all the same.
+   */
+  public CompletableFuture<Void> whenSettled() {
+    return settling.add();
+  }
+
   /** Shuts down the output of every stream that the program holds, and opens no more. */
   public void shutdownOutput() {
     opener.refuse("the session's output is shut down");
@@ -394,8 +428,9 @@ public final class Engine {
   }
 
   /**
-   * Ends the session in good order: what was written is still sent, within the close timeout, and
-   * then go-away. Streams that were left open fail on both ends; they get no FIN.
+   * Ends the session in good order: what was written is still delivered, within the close timeout,
+   * and then go-away is sent. Streams that were left open fail on both ends; they get no FIN. Once
+   * {@link #isTerminated}, {@link #closeFailure} says whether it all arrived.
    */
   public void close() {
     shutdown.close();
@@ -403,7 +438,7 @@ public final class Engine {
 
   /** Ends the session at once, dropping what was not yet sent. */
   public void abort() {
-    shutdown.terminate(new SessionClosedException("the session was aborted by this end"));
+    shutdown.abort();
   }
 
   /** Returns why the session ended, if it has. */
@@ -411,17 +446,29 @@ public final class Engine {
     return Optional.ofNullable(shutdown.cause());
   }
 
-  /** Returns why {@link #close} could not send everything that was written, if it could not. */
+  /**
+   * Returns why bytes that writes had accepted may not have reached the peer, once the session has
+   * ended in any way but a plain {@link #abort}. That includes streams which the peer refused,
+   * unless a call on them has failed with the refusal.
+   */
   public Optional<SessionClosedException> closeFailure() {
     return Optional.ofNullable(shutdown.undelivered());
   }
 
   /**
    * Returns whether the last byte has been written. Shut down the connection's output now and keep
-   * reading until the peer hangs up; if the connection cannot be half-closed, {@link #abort}.
+   * reading until the peer hangs up; if the connection cannot be half-closed, {@link #skipHangUp}.
    */
   public boolean isOutputFinished() {
     return shutdown.isOutputFinished();
+  }
+
+  /**
+   * Reports that the connection's output stays open, so the peer has no reason to hang up. Keep
+   * reading: the engine terminates as soon as it can tell whether the last bytes arrived.
+   */
+  public void skipHangUp() {
+    shutdown.skipHangUp();
   }
 
   /** Returns whether the engine is done with the connection, which the caller should now close. */

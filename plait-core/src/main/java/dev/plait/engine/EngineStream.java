@@ -57,6 +57,23 @@ public final class EngineStream {
   /** It was closed, unused, before the peer answered its open. */
   static final int ABANDONED = 1 << 19;
 
+  /** The peer opened it, and the program has yet to read, write or end it. */
+  static final int UNTOUCHED = 1 << 20;
+
+  /** The peer refused bytes of it, and no call has said so to the program. */
+  static final int REFUSAL_UNTOLD = 1 << 21;
+
+  /** The peer, which has no reset to send, has said that it reads no more. */
+  static final int UNHEARD = 1 << 22;
+
+  /** The peer's FIN came after this end's latest byte had left. */
+  static final int ENDED_IN_REPLY = 1 << 23;
+
+  /** The peer has not been told of the latest read. */
+  static final int READ_UNREPORTED = 1 << 24;
+
+  static final int REPORT_DELAYED = 1 << 25;
+
   private static final int MAX_WEIGHT = 256;
 
   private final Engine engine;
@@ -78,6 +95,13 @@ public final class EngineStream {
   final ByteQueue outbox = new ByteQueue();
   @Nullable ByteSource source;
   long sent;
+
+  /** Where its latest frame ends, as {@link Receipts} counts. */
+  long sentUpTo;
+
+  /** How much the peer has reported reading, where the dialect has such reports. */
+  long reported;
+
   long sendLimit;
   long framesSent;
   short weight = 1;
@@ -126,6 +150,7 @@ public final class EngineStream {
    * @throws IOException if the stream failed and has nothing left to read, or its input is closed
    */
   public int read(ByteBuffer destination) throws IOException {
+    engine.acknowledgements.touch(this);
     if (!inbox.isEmpty()) {
       int count = inbox.moveTo(engine.memory, destination, destination.remaining());
       engine.credits.consumed(this, count);
@@ -140,7 +165,7 @@ public final class EngineStream {
       return -1;
     }
     if (failure != null) {
-      throw failure.copy();
+      throw engine.refusals.tell(this, failure.copy());
     }
     return 0;
   }
@@ -214,6 +239,22 @@ public final class EngineStream {
     return engine.flushes.add(this);
   }
 
+  /**
+   * Returns a future that completes, during {@link Engine#dispatch}, once the peer's multiplexer is
+   * known to have this stream and everything written so far. It may be called after {@link #close}.
+   * Cancel it to stop waiting.
+   *
+   * <p>On yamux the proof is the answer to a ping that followed the bytes, with no refusal or reset
+   * before it. On smux 2 it is the peer's report that they were read, which Go's smux may never
+   * send for a stream's last bytes. The future fails if the stream or the session does first, and
+   * with {@link dev.plait.error.UnconfirmedException} when no proof is to be expected any more.
+   *
+   * @throws UnsupportedOperationException on smux 1, which confirms nothing
+   */
+  public CompletableFuture<Void> whenDelivered() {
+    return engine.deliveries.add(this);
+  }
+
   /** Returns the weight; see {@link #setWeight}. */
   public int weight() {
     return weight;
@@ -235,7 +276,9 @@ public final class EngineStream {
   /** Tells the peer that no more bytes follow those already written. Reading goes on. */
   public void shutdownOutput() {
     if (!is(OUTPUT_SHUT)) {
+      engine.acknowledgements.touch(this);
       set(OUTPUT_SHUT);
+      engine.readReports.beforeFin(this);
       engine.outbound.schedule(this);
       engine.streams.settle(this);
     }
@@ -244,6 +287,7 @@ public final class EngineStream {
   /** Stops reading: buffered and later bytes are discarded and credited. The peer is not told. */
   public void shutdownInput() {
     if (!is(INPUT_SHUT)) {
+      engine.acknowledgements.touch(this);
       set(INPUT_SHUT);
       sink = null;
       int discarded = available();
@@ -279,8 +323,21 @@ public final class EngineStream {
     }
     if (is(HELD)) {
       clear(HELD);
+      engine.refusals.forgive(this);
       engine.streams.reset(
           this, new StreamResetException(this + " was reset by this end with code " + code, code));
+    }
+  }
+
+  /**
+   * Like {@link #reset()}, but the peer never takes the stream for complete. On smux, which has no
+   * reset, the stream therefore gets no end at all: the peer's read fails at once if that is Plait
+   * on smux 2, and otherwise waits until the session ends.
+   */
+  public void cutShort() {
+    if (is(HELD)) {
+      set(CUT_SHORT);
+      reset(0);
     }
   }
 
@@ -315,6 +372,11 @@ public final class EngineStream {
     return outbox.size() + (source == null ? 0 : source.available());
   }
 
+  /** The outbox's credit was spent when it was written, so only the source can be short of it. */
+  long sendable() {
+    return outbox.size() + (source == null ? 0 : Math.min(source.available(), credit()));
+  }
+
   boolean owesFin() {
     return is(OUTPUT_SHUT) && !is(FIN_SENT | RESET | CUT_SHORT);
   }
@@ -323,8 +385,12 @@ public final class EngineStream {
     if (is(OUTPUT_SHUT)) {
       throw closed("output");
     }
+    engine.acknowledgements.touch(this);
+    if (is(UNHEARD) && failure == null) {
+      engine.streams.resetByPeer(this, 0);
+    }
     if (failure != null) {
-      throw failure.copy();
+      throw engine.refusals.tell(this, failure.copy());
     }
   }
 

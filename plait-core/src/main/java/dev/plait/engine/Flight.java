@@ -28,6 +28,12 @@ final class Flight {
   private static final long TIGHT_SPAN = 100 * Time.MILLISECOND;
   private static final long MIN_PATIENCE = 50 * Time.MILLISECOND;
 
+  /** Enough that any reader reports it: Go's smux does so every 32 KiB. */
+  private static final int PROBE = 64 * 1024;
+
+  private static final long MIN_PROBE_WAIT = 5 * Time.MILLISECOND;
+  private static final long MAX_PROBE_WAIT = 100 * Time.MILLISECOND;
+
   private static final class Mark {
     /** The ping's value, or the stream's id. */
     int key;
@@ -55,12 +61,6 @@ final class Flight {
   private long delivered;
   private long lastSentAt;
 
-  /**
-   * Recent payload in frames too small to earn a report. Spread over many streams it could fill the
-   * limit with no report ever due, so it is left out of {@link #sent}.
-   */
-  private long unreportable;
-
   /** The next rate is measured from this offset, which was sent and delivered at these times. */
   private long measuredFrom;
 
@@ -77,6 +77,7 @@ final class Flight {
 
   private int timesOverdue;
   private long waitingSince;
+  private long probedAt;
 
   /** Extra room for a peer that answers only after this many bytes. */
   private long slack;
@@ -117,11 +118,6 @@ final class Flight {
     return enabled ? limit.frameSize() : UNLIMITED_FRAME;
   }
 
-  /** Payload that was sent and is not known to have arrived. */
-  long unconfirmed() {
-    return sent - delivered + unreportable;
-  }
-
   long limit() {
     return enabled ? allowed() + slack : 0;
   }
@@ -140,7 +136,7 @@ final class Flight {
 
   void sent(int streamId, long streamOffset, int length, long now) {
     if (!byPing && length < Credits.MIN_REPORT) {
-      unreportable += length;
+      // Spread over many streams, such frames could fill the limit before any report is due.
       return;
     }
     if (marksInUse == 0 && now - lastSentAt > 2 * lastRoundTrip + Time.MILLISECOND) {
@@ -232,7 +228,6 @@ final class Flight {
     slack = Math.max(slack, 0);
     timesOverdue = 0;
     presumed = 0;
-    unreportable = 0;
     waitingSince = now;
     delivered = mark.offset;
     measuredFrom = mark.offset;
@@ -270,22 +265,43 @@ final class Flight {
   }
 
   /** When to stop waiting for an answer, given that the limit is holding data back. */
-  long deadline() {
+  long deadline(boolean bystanderWaits) {
+    return bystanderWaits && !byPing ? Math.min(probeAt(), overdueAt()) : overdueAt();
+  }
+
+  /**
+   * Reports come only as streams are read, so one unread stream looks like a full link. When they
+   * have stopped, another stream may send a little, and its own report shows which it is.
+   */
+  private long probeAt() {
+    long wait = limit.rate() == 0 ? 0 : (long) Math.min(MAX_PROBE_WAIT, 2 * PROBE / limit.rate());
+    return Math.max(silentSince(), probedAt) + Math.max(MIN_PROBE_WAIT, wait);
+  }
+
+  private long silentSince() {
+    return Math.max(waitingSince, marksInUse == 0 ? 0 : marks.get(0).sentAt);
+  }
+
+  private long overdueAt() {
     long patience =
         limit.rate() == 0
             ? UNMEASURED_PATIENCE
             : Math.max(
                 MIN_PATIENCE,
                 Math.min(UNMEASURED_PATIENCE, (long) (4 * pingSpacing() / limit.rate())));
-    long oldestSentAt = marksInUse == 0 ? 0 : marks.get(0).sentAt;
-    return Math.max(waitingSince, oldestSentAt) + 2 * lastRoundTrip + patience;
+    return silentSince() + 2 * lastRoundTrip + patience;
   }
 
   /**
    * Sends on, twice as much each time, so that a peer that is slow to answer never stalls the link.
    */
-  void tick(long now) {
-    if (now < deadline()) {
+  void tick(boolean bystanderWaits, long now) {
+    if (now < deadline(bystanderWaits)) {
+      return;
+    }
+    if (now < overdueAt()) {
+      probedAt = now;
+      ceiling = sent + PROBE;
       return;
     }
     timesOverdue++;

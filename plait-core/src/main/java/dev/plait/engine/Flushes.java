@@ -1,5 +1,6 @@
 package dev.plait.engine;
 
+import dev.plait.error.PlaitException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,22 +9,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Completes each flush once the connection has accepted what was written before it. */
 final class Flushes {
-  /** A stream's output up to a point. Later writes do not delay it. */
-  private record Target(EngineStream stream, long offset, boolean fin) {
-    Target(EngineStream stream, long unsent) {
-      this(stream, stream.sent + unsent, stream.owesFin() && unsent == stream.unsent());
-    }
-
-    boolean isFramed() {
-      return stream.is(EngineStream.RESET)
-          || (stream.sent >= Math.min(offset, stream.sent + stream.unsent())
-              && !(fin && stream.owesFin()));
-    }
-  }
 
   private static final class Flush {
     final CompletableFuture<Void> done = new CompletableFuture<>();
-    final List<Target> unframed = new ArrayList<>();
+    final List<OutputTarget> unframed = new ArrayList<>();
     final @Nullable EngineStream only;
 
     /** The connection offset to reach, known once every target is framed. */
@@ -43,7 +32,7 @@ final class Flushes {
 
   CompletableFuture<Void> add(EngineStream stream) {
     // A stream that had finished is not failed with its session.
-    IOException failure =
+    PlaitException failure =
         stream.failure != null || engine.shutdown.isLive()
             ? stream.failure
             : engine.shutdown.cause();
@@ -54,10 +43,10 @@ final class Flushes {
               && !engine.writes.isDataPending();
       return allWentOut
           ? CompletableFuture.completedFuture(null)
-          : CompletableFuture.failedFuture(failure);
+          : CompletableFuture.failedFuture(engine.refusals.tell(stream, failure));
     }
     Flush flush = new Flush(stream);
-    flush.unframed.add(new Target(stream, stream.unsent()));
+    flush.unframed.add(new OutputTarget(stream, stream.unsent()));
     return start(flush);
   }
 
@@ -67,7 +56,17 @@ final class Flushes {
     engine
         .outbound
         .scheduled()
-        .forEach(stream -> flush.unframed.add(new Target(stream, stream.outbox.size())));
+        .forEach(stream -> flush.unframed.add(new OutputTarget(stream, stream.outbox.size())));
+    return start(flush);
+  }
+
+  /** Takes in what a source has to send as well, if it has credit or its stream is complete. */
+  CompletableFuture<Void> addAllOffered() {
+    Flush flush = new Flush(null);
+    for (EngineStream stream : engine.streams.snapshot()) {
+      long offered = stream.is(EngineStream.OUTPUT_SHUT) ? stream.unsent() : stream.sendable();
+      flush.unframed.add(new OutputTarget(stream, offered));
+    }
     return start(flush);
   }
 
@@ -94,7 +93,7 @@ final class Flushes {
   }
 
   private boolean isDone(Flush flush) {
-    List<Target> unframed = flush.unframed;
+    List<OutputTarget> unframed = flush.unframed;
     while (!unframed.isEmpty() && unframed.get(unframed.size() - 1).isFramed()) {
       unframed.remove(unframed.size() - 1);
     }
@@ -106,9 +105,10 @@ final class Flushes {
   }
 
   /** Fails the flushes of a stream whose bytes will now never be sent. */
-  void failStream(EngineStream stream, IOException cause) {
+  void failStream(EngineStream stream, PlaitException cause) {
     if (!pending.isEmpty() && stream.is(EngineStream.OUTPUT_LOST)) {
-      pending.removeIf(flush -> flush.only == stream && fail(flush, cause));
+      pending.removeIf(
+          flush -> flush.only == stream && fail(flush, engine.refusals.tell(stream, cause)));
     }
   }
 

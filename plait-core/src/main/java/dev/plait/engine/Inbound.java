@@ -123,6 +123,8 @@ final class Inbound {
       checkLength(largestWindow);
       if (stream == null && payloadLeft > 0 && !frame.has(Frame.RESET)) {
         engine.streams.rejectData(frame.streamId);
+      } else if (stream == null && payloadLeft == 0) {
+        takeLateWord();
       }
       return;
     }
@@ -143,7 +145,26 @@ final class Inbound {
     endFrame(stream);
   }
 
+  /** A stream that has ended here may still be refused, reported read or ended by the peer. */
+  private void takeLateWord() {
+    EngineStream stream = engine.streams.recall(frame.streamId);
+    if (stream == null) {
+      if (frame.has(Frame.RESET) && engine.opener.ownsId(frame.streamId)) {
+        engine.refusals.resetLate(Integer.toUnsignedLong(frame.streamId));
+      }
+    } else if (frame.kind == Frame.Kind.WINDOW && unreported(stream) >= 0) {
+      takeReport(stream, stream.sent - unreported(stream));
+    } else if (frame.has(Frame.RESET) && stream.failure == null) {
+      engine.streams.resetByPeer(stream, 0);
+    } else if (frame.has(Frame.FIN)) {
+      noteEndInReply(stream);
+    }
+  }
+
   private void beginPayload(EngineStream stream) throws ProtocolViolationException {
+    if (!engine.dialect.canPing()) {
+      engine.receipts.replySeen(stream.sentUpTo, engine.now);
+    }
     if (engine.dialect.flowControl() != Dialect.FlowControl.NONE) {
       // smux senders read their two window figures apart, so an honest one can overshoot.
       boolean loose = engine.dialect.flowControl() == Dialect.FlowControl.WINDOW;
@@ -183,7 +204,7 @@ final class Inbound {
   }
 
   private void moveWindow(EngineStream stream) throws ProtocolViolationException {
-    int unread = (int) stream.sent - frame.consumed;
+    int unread = unreported(stream);
     if (unread < 0) {
       throw new ProtocolViolationException(
           "the peer claims to have read "
@@ -195,8 +216,38 @@ final class Inbound {
               + " were sent");
     }
     long consumed = stream.sent - unread;
+    takeReport(stream, consumed);
+    if (!stream.is(EngineStream.UNHEARD)) {
+      engine.outbound.setLimit(stream, consumed + frame.value);
+    }
+  }
+
+  private int unreported(EngineStream stream) {
+    return (int) stream.sent - frame.consumed;
+  }
+
+  private void takeReport(EngineStream stream, long consumed) {
+    stream.reported = Math.max(stream.reported, consumed);
     engine.flight.streamConsumed(stream.id, consumed, engine.now);
-    engine.outbound.setLimit(stream, consumed + frame.value);
+    if (consumed == stream.sent) {
+      engine.receipts.confirm(stream.sentUpTo, engine.now);
+    } else if (consumed > 0 && stream.sent - consumed < Credits.LARGEST_UNREPORTED) {
+      engine.receipts.presume(stream.sentUpTo, engine.now);
+    }
+    if (consumed > 0) {
+      engine.streams.answered(stream);
+    }
+    if (frame.value == Dialect.LAST_WINDOW) {
+      engine.streams.givenUpByPeer(stream);
+    }
+  }
+
+  /** A peer that ends a stream after its last byte has left has most likely read it. */
+  private void noteEndInReply(EngineStream stream) {
+    if (stream.sent > 0 && stream.unsent() == 0) {
+      stream.set(EngineStream.ENDED_IN_REPLY);
+      engine.receipts.presume(stream.sentUpTo, engine.now);
+    }
   }
 
   private boolean needsBuffer() {
@@ -229,11 +280,17 @@ final class Inbound {
     int index = in.position();
     int direct =
         stream.sink != null && stream.inbox.isEmpty() ? stream.sink.take(in, index, length) : 0;
+    if (direct > 0) {
+      engine.acknowledgements.touch(stream);
+    }
     int count = direct;
     while (count < length && engine.memory.mayBufferInput()) {
       count += stream.inbox.append(engine.memory, in, index + count, length - count);
     }
     stream.received += count;
+    if (stream.is(EngineStream.UNTOUCHED)) {
+      engine.memory.addUntouched(count);
+    }
     if (direct > 0) {
       engine.credits.consumed(stream, direct);
     }
@@ -250,8 +307,11 @@ final class Inbound {
     }
     if (frame.has(Frame.RESET)) {
       engine.streams.resetByPeer(stream, frame.kind == Frame.Kind.CREDIT ? frame.value : 0);
-    } else if (frame.has(Frame.FIN) && !stream.is(FIN_RECEIVED) && stream.failure == null) {
+    } else if (frame.has(Frame.FIN) && stream.failure != null) {
+      noteEndInReply(stream);
+    } else if (frame.has(Frame.FIN) && !stream.is(FIN_RECEIVED)) {
       stream.set(FIN_RECEIVED);
+      noteEndInReply(stream);
       engine.credits.finished(stream);
       engine.events.raise(stream, Events.READABLE);
       engine.streams.settle(stream);

@@ -12,6 +12,8 @@ final class Memory {
   static final int MAX_CHUNK = 16 * 1024;
 
   /** Eighths of the limit at which each defence starts. */
+  private static final int DELAY_ACKNOWLEDGEMENTS = 1;
+
   private static final int STOP_GROWING = 4;
 
   private static final int WITHHOLD_CREDIT = 5;
@@ -50,6 +52,13 @@ final class Memory {
   private @Nullable MemoryBudget shared;
   private long inUse;
   private long spare;
+
+  /**
+   * The part of {@link #inUse} that lies in streams which the program has yet to get to. The peer
+   * sent it unasked, and is slowed by acknowledgements, so it must not starve or turn away others.
+   */
+  private long untouched;
+
   private int streamBlocks;
   private boolean pooling = true;
   private boolean takenSinceTrim;
@@ -74,16 +83,29 @@ final class Memory {
     return Math.min(ownLimit, Math.max(share, MemoryBudget.SESSION_FLOOR));
   }
 
+  void addUntouched(long bytes) {
+    untouched += bytes;
+  }
+
+  /** What the streams that the program works on have to share. */
+  long limitForWindows() {
+    return Math.max(0, limit() - untouched);
+  }
+
   boolean mayGrowWindows() {
-    return below(STOP_GROWING);
+    return inUse - untouched < limitForWindows() / 8 * STOP_GROWING;
   }
 
   boolean mayGrantFully() {
-    return below(WITHHOLD_CREDIT);
+    return inUse - untouched < limitForWindows() / 8 * WITHHOLD_CREDIT;
+  }
+
+  boolean mayInviteStreams() {
+    return untouched < limit() / 8 * DELAY_ACKNOWLEDGEMENTS;
   }
 
   boolean mayAdmitStreams() {
-    return below(REFUSE_STREAMS);
+    return inUse - untouched < limit() / 8 * REFUSE_STREAMS;
   }
 
   /** Whether the shared budget can pay for {@code count} streams, however idle they are. */
@@ -102,7 +124,7 @@ final class Memory {
   }
 
   boolean mayBufferInput() {
-    return below(PAUSE_READING);
+    return inUse < limit() / 8 * PAUSE_READING;
   }
 
   /**
@@ -114,10 +136,6 @@ final class Memory {
     return queued == 0
         || (queued < Math.min(MAX_QUEUED_TO_SEND, limit / 8)
             && inUse + 2L * largestChunk(limit) < limit);
-  }
-
-  private boolean below(int eighths) {
-    return inUse < limit() / 8 * eighths;
   }
 
   /**

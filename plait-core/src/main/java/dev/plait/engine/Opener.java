@@ -33,6 +33,7 @@ final class Opener {
   private int abandoned;
   private long checkAcksAt = Time.NEVER;
   private boolean ackedLately;
+  private long answeredAt = Time.NEVER;
   private @Nullable String refusal;
 
   Opener(Engine engine, boolean client) {
@@ -120,11 +121,25 @@ final class Opener {
   }
 
   void hadTurn(EngineStream stream, boolean rests) {
-    if (stream.is(HOLDS_SLOT)
-        && (rests || stream.sent >= Dialect.IMPLICIT_WINDOW)
-        && !engine.dialect.acknowledges()) {
+    if (!stream.is(HOLDS_SLOT) || engine.dialect.acknowledges()) {
+      return;
+    }
+    boolean spent = stream.sent >= Dialect.IMPLICIT_WINDOW;
+    // With a window, the peer has to hold that much until it reads, and then it reports.
+    boolean awaitsReport = spent && engine.dialect.flowControl() == Dialect.FlowControl.WINDOW;
+    if ((rests || spent) && !awaitsReport) {
       releaseSlot(stream);
     }
+  }
+
+  void answered(EngineStream stream) {
+    answeredAt = engine.now;
+    releaseSlot(stream);
+  }
+
+  /** When the peer last answered an open, if it still has streams with bytes to accept. */
+  long busyAcceptingAt() {
+    return slotsHeld > abandoned ? answeredAt : Time.NEVER;
   }
 
   void releaseSlot(EngineStream stream) {

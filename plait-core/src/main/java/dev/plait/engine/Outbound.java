@@ -149,11 +149,20 @@ final class Outbound {
   }
 
   boolean hasControl() {
-    return engine.control.size() > 0 || engine.credits.hasOutput() || engine.pings.hasOutput();
+    return engine.control.size() > 0
+        || engine.credits.hasOutput()
+        || engine.readReports.hasOutput()
+        || engine.pings.hasOutput();
   }
 
   boolean isHeldByFlightLimit() {
     return !scheduler.isEmpty() && !engine.flight.allowsBulk();
+  }
+
+  /** Whether the limit in flight holds up a stream that has little or no part in filling it. */
+  boolean holdsUpBystander() {
+    EngineStream first = scheduler.firstAhead(engine.flight.allowsSmall());
+    return first != null && engine.receipts.sent() - first.sentUpTo >= engine.flight.limit() / 2;
   }
 
   /** Fills {@code out} and returns the count, bytes that sources sent by other means included. */
@@ -169,6 +178,8 @@ final class Outbound {
         engine.pings.putNext(out);
       } else if (engine.credits.hasOutput()) {
         engine.credits.putNext(out);
+      } else if (engine.readReports.hasOutput()) {
+        engine.readReports.putNext(out);
       } else if (takeTurn(out)) {
         continue;
       } else {
@@ -194,7 +205,7 @@ final class Outbound {
     if (stream == null) {
       return false;
     }
-    long sendable = sendable(stream);
+    long sendable = stream.sendable();
     if (sendable == 0) {
       scheduler.remove();
       rest(stream, out);
@@ -238,13 +249,6 @@ final class Outbound {
     return (int) left;
   }
 
-  /** The outbox's credit was spent when it was written, so only the source can be short of it. */
-  private static long sendable(EngineStream stream) {
-    ByteSource source = stream.source;
-    return stream.outbox.size()
-        + (source == null ? 0 : Math.min(source.available(), stream.credit()));
-  }
-
   private void putData(EngineStream stream, ByteBuffer out, int length) {
     int start = out.position();
     engine.dialect.putDataHeader(out, stream.id, length);
@@ -255,8 +259,10 @@ final class Outbound {
       stream.source.moveTo(out, length - copied);
     }
     room -= length;
-    engine.writes.dataEndsAt(capacity - room);
+    engine.writes.payloadEndsAt(capacity - room);
     stream.sent += length;
+    stream.sentUpTo = engine.receipts.payloadSent(length, engine.now);
+    stream.clear(EngineStream.ENDED_IN_REPLY);
     engine.counters.payloadSent += length;
     stream.framesSent++;
     engine.flight.sent(stream.id, stream.sent, length, engine.now);
@@ -290,6 +296,11 @@ final class Outbound {
       countFrame(out, start);
       engine.writes.dataEndsAt(capacity - room);
       stream.set(FIN_SENT);
+      engine.receipts.finSent();
+      if (engine.dialect.canPing()) {
+        // A report of what was read says nothing of the FIN, but a ping's answer does.
+        stream.sentUpTo = engine.receipts.sent();
+      }
       stream.framesSent++;
       engine.streams.settle(stream);
     }

@@ -18,7 +18,6 @@ final class Pings {
 
   private final Engine engine;
   private final List<Request> requests = new ArrayList<>();
-  private int lastValue;
 
   /** The first ping times the path before any queue has formed. */
   private boolean requested;
@@ -31,8 +30,8 @@ final class Pings {
     requested = engine.dialect.canPing();
   }
 
-  /** Asks for a ping whose answer nobody awaits. */
-  void keepAlive() {
+  /** Asks for a ping that no caller awaits. */
+  void request() {
     requested = true;
   }
 
@@ -50,7 +49,7 @@ final class Pings {
 
   /** Everyone who has asked since the last ping shares this one. */
   void putNext(ByteBuffer out) {
-    int value = ++lastValue;
+    int value = engine.receipts.pingSent(engine.now);
     engine.dialect.putPing(out, value);
     if (!requested) {
       engine.flight.pingSent(value, engine.now);
@@ -68,6 +67,7 @@ final class Pings {
   }
 
   void answered(int value) {
+    engine.receipts.pingAnswered(value, engine.now);
     engine.flight.pingAnswered(value, engine.now);
     if (value == timedValue && timedSentAt != Time.NEVER) {
       engine.flight.roundTripSeen(engine.now - timedSentAt, engine.now);

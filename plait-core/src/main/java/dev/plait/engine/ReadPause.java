@@ -72,7 +72,7 @@ final class ReadPause {
       engine.counters.stalls++;
       engine.guards.fire(Guards.Guard.STALL, stream.id());
       StreamEvents.stalled(stream, stalledFor);
-      engine.streams.reset(
+      engine.streams.evict(
           stream,
           new StreamResetException(
               stream

@@ -84,6 +84,11 @@ final class Scheduler {
     return lane.peek();
   }
 
+  /** The first stream that had nothing queued and must wait for the limit on bulk data. */
+  @Nullable EngineStream firstAhead(boolean smallAllowed) {
+    return smallAllowed || small.isEmpty() ? fresh.peek() : small.peek();
+  }
+
   boolean isSmallTurn() {
     return lane == small;
   }

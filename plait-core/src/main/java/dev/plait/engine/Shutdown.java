@@ -7,6 +7,7 @@ import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.error.WriteTimeoutException;
 import java.io.IOException;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The session's phases from open to terminated, and every way that it ends. */
@@ -16,6 +17,8 @@ final class Shutdown {
     OPEN,
     /** Calls fail, but what was written is still being sent. */
     FLUSHING,
+    /** All is sent, and the peer has been asked to confirm it. */
+    CONFIRMING,
     /** Only the go-away is left to send. */
     FAREWELL,
     /**
@@ -29,15 +32,20 @@ final class Shutdown {
   private static final int PROTOCOL_ERROR = 1;
   private static final long GRACE = Time.SECOND;
 
-  /** A pessimistic link, 64 KB/s, for guessing how long bytes can lie in socket buffers. */
-  private static final long NANOS_PER_BUFFERED_BYTE = 16_000;
-
   private final Engine engine;
   private Phase phase = Phase.OPEN;
   private @Nullable SessionClosedException cause;
-  private @Nullable SessionClosedException undelivered;
+
   private @Nullable IOException writeFailure;
   private boolean draining;
+  private boolean closing;
+  private boolean aborted;
+  private boolean hangUpSkipped;
+  private long finishedAt;
+
+  /** What {@link Receipts} must confirm before the go-away. */
+  private long askedUpTo;
+
   private boolean goAwaySent;
   private boolean goAwayReceived;
   private long deadline = Time.NEVER;
@@ -50,9 +58,9 @@ final class Shutdown {
     return cause;
   }
 
-  /** Why an orderly close could not send everything, if it could not. */
+  /** Why accepted bytes may not have arrived, once that is settled. */
   @Nullable SessionClosedException undelivered() {
-    return undelivered;
+    return isOutputFinished() && !aborted ? engine.tail.failure() : null;
   }
 
   void checkOpen() throws PlaitException {
@@ -63,7 +71,7 @@ final class Shutdown {
 
   /** Whether streams' frames still flow. */
   boolean isLive() {
-    return phase == Phase.OPEN || phase == Phase.FLUSHING;
+    return phase == Phase.OPEN || phase == Phase.FLUSHING || phase == Phase.CONFIRMING;
   }
 
   boolean mayTransmit() {
@@ -119,13 +127,23 @@ final class Shutdown {
   private void close(String reason) {
     if (phase == Phase.OPEN) {
       phase = Phase.FLUSHING;
+      closing = true;
       end(new SessionClosedException(reason));
-      engine.flight.disable();
     }
+  }
+
+  void abort() {
+    aborted |= phase == Phase.OPEN;
+    terminate(new SessionClosedException("the session was aborted by this end"));
+  }
+
+  void skipHangUp() {
+    hangUpSkipped = true;
   }
 
   void violated(ProtocolViolationException violation) {
     if (isLive()) {
+      judge(violation, engine.tail.arrived());
       stopSending(violation, Phase.FAREWELL);
       sayGoAway(PROTOCOL_ERROR);
       deadline = engine.now + GRACE;
@@ -134,26 +152,29 @@ final class Shutdown {
 
   void inputEnded(@Nullable IOException failure) {
     IOException reason = failure != null ? failure : writeFailure;
+    boolean clean = failure == null && !engine.inbound.isMidFrame();
+    terminate(explainEnd(reason), engine.tail.arrivedBeforeHangUp(clean, closing));
+  }
+
+  private SessionClosedException explainEnd(@Nullable IOException reason) {
     if (reason instanceof SessionClosedException diagnosed) {
-      terminate(diagnosed);
-    } else if (engine.inbound.isMidFrame()) {
-      terminate(
-          new ConnectionLostException(
-              "the connection ended in the middle of a frame" + detail(reason), reason));
-    } else if (goAwayReceived) {
-      terminate(new SessionClosedException("the session was closed by the peer"));
-    } else if (reason != null) {
-      terminate(new ConnectionLostException("the connection failed" + detail(reason), reason));
-    } else {
-      boolean silent = engine.counters.bytesReceived == 0;
-      terminate(
-          new ConnectionLostException(
-              "the peer closed the connection"
-                  + (silent
-                      ? " without sending anything; do both ends use the same protocol?"
-                      : ""),
-              null));
+      return diagnosed;
     }
+    if (engine.inbound.isMidFrame()) {
+      return new ConnectionLostException(
+          "the connection ended in the middle of a frame" + detail(reason), reason);
+    }
+    if (goAwayReceived) {
+      return new SessionClosedException("the session was closed by the peer");
+    }
+    if (reason != null) {
+      return new ConnectionLostException("the connection failed" + detail(reason), reason);
+    }
+    boolean silent = engine.counters.bytesReceived == 0;
+    return new ConnectionLostException(
+        "the peer closed the connection"
+            + (silent ? " without sending anything; do both ends use the same protocol?" : ""),
+        null);
   }
 
   private static String detail(@Nullable IOException reason) {
@@ -178,34 +199,46 @@ final class Shutdown {
   }
 
   void terminate(SessionClosedException reason) {
+    terminate(reason, engine.tail.arrived());
+  }
+
+  private void terminate(SessionClosedException reason, boolean arrived) {
     if (phase == Phase.TERMINATED) {
       return;
     }
-
+    judge(reason, arrived);
     stopSending(reason, Phase.TERMINATED);
     deadline = Time.NEVER;
   }
 
+  /** Records a loss unless all was sent and, as {@code arrived} says, what was sent has arrived. */
+  private void judge(SessionClosedException reason, boolean arrived) {
+    if (!arrived || engine.tail.isUnsent()) {
+      engine.tail.lose(reason);
+    }
+  }
+
   private void stopSending(SessionClosedException reason, Phase next) {
-    boolean flushing = phase == Phase.FLUSHING;
-    boolean lost = engine.writes.isDataPending();
     phase = next;
     end(reason);
     for (EngineStream stream : engine.streams.snapshot()) {
-      lost |= stream.unsent() > 0 || stream.owesFin();
       engine.outbound.discard(stream);
       engine.credits.finished(stream);
       engine.streams.settle(stream);
     }
-    if (flushing && lost) {
-      undelivered = reason;
-    }
+
     engine.flight.disable();
     engine.outbound.clear();
     engine.credits.clear();
+    engine.readReports.clear();
     engine.control.clear();
     engine.pause.update(false, false);
     engine.flushes.failAll(reason);
+    engine.deliveries.recheck();
+    engine.deliveries.tick(engine.now);
+    if (next == Phase.TERMINATED) {
+      engine.settling.sessionEnded();
+    }
     engine.memory.close();
   }
 
@@ -231,34 +264,56 @@ final class Shutdown {
   }
 
   long deadline() {
-    boolean canAdvance =
-        switch (phase) {
-          case OPEN -> isDrained();
-          case FLUSHING -> deadline == Time.NEVER || isAllWritten();
-          case FAREWELL -> isAllWritten();
-          case AWAITING_HANG_UP, TERMINATED -> false;
-        };
-    return canAdvance ? 0 : deadline;
+    return phase == Phase.FLUSHING && deadline == Time.NEVER
+        ? 0
+        : Math.min(nextPhaseAt(), deadline);
+  }
+
+  private long nextPhaseAt() {
+    return switch (phase) {
+      case OPEN -> isDrained() ? 0 : Time.NEVER;
+      case FLUSHING, FAREWELL -> isAllWritten() ? 0 : Time.NEVER;
+      case CONFIRMING -> confirmedAt();
+      case AWAITING_HANG_UP -> hangUpNeedlessAt();
+      case TERMINATED -> Time.NEVER;
+    };
+  }
+
+  /**
+   * Go's libraries drop the streams that wait to be accepted when their session ends, so a peer
+   * that is working through its backlog gets time to finish.
+   */
+  private long confirmedAt() {
+    if (!engine.receipts.isConfirmed(askedUpTo) || !isAllWritten()) {
+      return Time.NEVER;
+    }
+    long busyAt = engine.opener.busyAcceptingAt();
+    return busyAt == Time.NEVER ? 0 : Math.min(busyAt + GRACE, deadline - grace());
+  }
+
+  /** Go's smux does not hang up until its program closes the session, which may be never. */
+  private long hangUpNeedlessAt() {
+    if (!closing || engine.receipts.isPayloadConfirmed()) {
+      return hangUpSkipped ? 0 : finishedAt + GRACE;
+    }
+    // A peer that still talks may still be receiving, and would have the connection reset.
+    long quietAt = Math.max(finishedAt, engine.receipts.heardAt()) + grace();
+    return Math.max(quietAt, engine.tail.presumedAt(!hangUpSkipped));
+  }
+
+  private long grace() {
+    return Math.min(GRACE, engine.config.closeTimeout().toNanos() / 2);
   }
 
   void tick(long now) {
     if (isDrained()) {
       close("the session was drained by this end");
     }
-    long closeTimeout = engine.config.closeTimeout().toNanos();
     if (phase == Phase.FLUSHING && deadline == Time.NEVER) {
-      deadline = now + closeTimeout;
+      deadline = now + engine.config.closeTimeout().toNanos();
     }
-    if (phase == Phase.FLUSHING && isAllWritten() && cause != null) {
-      engine.flushes.check();
-      stopSending(cause, Phase.FAREWELL);
-      // Last, because most peers drop every stream when they see it.
-      sayGoAway(NORMAL);
-    }
-    if (phase == Phase.FAREWELL && isAllWritten()) {
-      phase = Phase.AWAITING_HANG_UP;
-      long buffered = Math.min(engine.flight.unconfirmed(), Integer.MAX_VALUE);
-      deadline = Math.min(deadline, now + GRACE + buffered * NANOS_PER_BUFFERED_BYTE);
+    while (now >= nextPhaseAt()) {
+      advance(now);
     }
     if (now < deadline) {
       return;
@@ -266,11 +321,47 @@ final class Shutdown {
     if (writeFailure != null) {
       inputEnded(writeFailure);
     } else {
-      terminate(
-          new WriteTimeoutException(
-              "the session closed with bytes unsent after "
-                  + Time.describe(closeTimeout)
-                  + " (closeTimeout)"));
+      timeOut();
     }
+  }
+
+  private void advance(long now) {
+    SessionClosedException reason = Objects.requireNonNull(cause);
+    switch (phase) {
+      case FLUSHING -> {
+        engine.flushes.check();
+        phase = Phase.CONFIRMING;
+        askedUpTo = engine.dialect.canPing() ? engine.receipts.sent() : 0;
+        if (!engine.receipts.isConfirmed(askedUpTo)) {
+          engine.pings.request();
+        }
+      }
+      case CONFIRMING -> {
+        stopSending(reason, Phase.FAREWELL);
+        // Last, because most peers drop every stream when they see it.
+        sayGoAway(NORMAL);
+      }
+      case FAREWELL -> {
+        phase = Phase.AWAITING_HANG_UP;
+        finishedAt = now;
+      }
+      case AWAITING_HANG_UP -> terminate(reason, true);
+      case OPEN, TERMINATED -> throw new IllegalStateException("no phase follows " + phase);
+    }
+  }
+
+  private void timeOut() {
+    long closeTimeout = engine.config.closeTimeout().toNanos();
+    boolean unsent = engine.tail.isUnsent() || engine.tail.isFinUnsent();
+    // With no time to wait there is no asking, so only what is known to be lost counts.
+    boolean arrived = closeTimeout == 0 || engine.receipts.isPayloadConfirmed();
+    terminate(
+        new WriteTimeoutException(
+            "the session closed with bytes "
+                + (unsent ? "unsent" : "that the peer had not confirmed")
+                + " after "
+                + Time.describe(closeTimeout)
+                + " (closeTimeout)"),
+        arrived && !unsent);
   }
 }

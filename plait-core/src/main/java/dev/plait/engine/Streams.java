@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Streams {
   private static final int RECENT_RESETS = 64;
+  private static final int RECENTLY_ENDED = 16;
 
   private final Engine engine;
   private final StreamTable table;
@@ -38,6 +39,9 @@ final class Streams {
 
   /** Frames in flight behind a reset need no second one. Forgetting an id only costs a frame. */
   private final int[] recentResets = new int[RECENT_RESETS];
+
+  /** Without pings, what the peer says of a stream just after its end still counts. */
+  private final @Nullable EngineStream[] recentlyEnded = new EngineStream[RECENTLY_ENDED];
 
   private long lingerCheckAt = Time.NEVER;
   private int count;
@@ -71,6 +75,15 @@ final class Streams {
     return table.get(id);
   }
 
+  /** Like {@link #get}, but also finds a stream that has ended and awaits word of its bytes. */
+  @Nullable EngineStream recall(int id) {
+    EngineStream stream = table.get(id);
+    if (stream == null) {
+      stream = recentlyEnded[(id >>> 1) % RECENTLY_ENDED];
+    }
+    return stream != null && stream.id == id ? stream : engine.deliveries.find(id);
+  }
+
   List<EngineStream> snapshot() {
     return table.snapshot();
   }
@@ -93,7 +106,10 @@ final class Streams {
     stream.clear(HELD);
     stream.source = null;
     stream.shutdownInput();
-    stream.set(OUTPUT_SHUT);
+    if (!stream.is(OUTPUT_SHUT)) {
+      stream.set(OUTPUT_SHUT);
+      engine.readReports.beforeFin(stream);
+    }
     if (stream.sent == 0 && stream.outbox.isEmpty()) {
       engine.opener.abandon(stream);
     }
@@ -106,36 +122,78 @@ final class Streams {
 
   /** Aborts a stream on this end's decision. */
   void reset(EngineStream stream, StreamResetException cause) {
+    engine.acceptor.withdraw(stream);
+    resetInPlace(stream, cause);
+  }
+
+  /**
+   * Resets a stream to free its memory. Where the peer cannot be told, one that waits to be
+   * accepted keeps its place, so that at least this end's program sees it fail.
+   */
+  void evict(EngineStream stream, StreamResetException cause) {
+    if (engine.dialect.canReset()) {
+      engine.acceptor.withdraw(stream);
+    }
+    resetInPlace(stream, cause);
+  }
+
+  private void resetInPlace(EngineStream stream, StreamResetException cause) {
+    // Its acknowledgement goes first, since a reset without one says that nobody saw the stream.
+    engine.acknowledgements.touch(stream);
     if (stream.is(WAITING)) {
       engine.opener.cancel(stream);
       // No output will follow that could settle a flush.
       stream.set(EngineStream.OUTPUT_LOST);
-    } else if (!isOverOnWire(stream)
-        && (engine.dialect.canReset() || !stream.is(EngineStream.CUT_SHORT))) {
-      // Where a reset looks like FIN, a closing session's own end tells the peer more.
-      engine.counters.resetsSent++;
-      StreamEvents.reset(stream, cause.code(), false);
-      sendReset(stream.id, (int) cause.code());
-      if (!stream.is(FIN_RECEIVED)) {
-        releaseWriter(stream.id, stream.received);
-      }
+    } else if (!isOverOnWire(stream)) {
+      tellReset(stream, cause.code());
     }
     stream.clear(FIN_RECEIVED);
     abort(stream, cause);
   }
 
+  private void tellReset(EngineStream stream, long code) {
+    boolean looksWhole = !engine.dialect.canReset() && stream.is(EngineStream.CUT_SHORT);
+    if (looksWhole && stream.failure != null) {
+      // Where a reset looks like FIN, a closing session's own end tells the peer more.
+      return;
+    }
+    engine.counters.resetsSent++;
+    StreamEvents.reset(stream, code, false);
+    if (!looksWhole) {
+      sendReset(stream.id, (int) code);
+    }
+    releaseWriter(stream.id, stream.consumed());
+  }
+
   void resetByPeer(EngineStream stream, long code) {
     engine.counters.resetsReceived++;
     StreamEvents.reset(stream, code, true);
+    engine.acceptor.withdraw(stream);
     if (stream.is(EngineStream.ESTABLISHED) || code != 0) {
       abort(
           stream,
           new StreamResetException(stream + " was reset by the peer with code " + code, code));
     } else {
+      engine.refusals.refused(stream);
       abort(
           stream,
           new StreamRefusedException(
               stream + " was refused by the peer, which may be draining or at a limit"));
+    }
+  }
+
+  /**
+   * The peer has no reset to send, and has said that it reads no more. Bytes that it sent whole
+   * stay readable, and the stream fails only when there is something to write.
+   */
+  void givenUpByPeer(EngineStream stream) {
+    stream.set(EngineStream.UNHEARD | EngineStream.ESTABLISHED);
+    if (stream.reported == 0 && stream.failure == null) {
+      engine.refusals.refused(stream);
+    }
+    boolean writing = stream.unsent() > 0 || stream.is(EngineStream.WANTS_WRITABLE);
+    if ((writing || !stream.is(FIN_RECEIVED)) && !isOverOnWire(stream)) {
+      resetByPeer(stream, 0);
     }
   }
 
@@ -153,10 +211,10 @@ final class Streams {
     releaseWriter(id, 0);
   }
 
-  /** Where a writer cannot be told to stop, it gets all the credit there is, so as not to hang. */
-  private void releaseWriter(int id, long received) {
+  /** Where there is no reset, a writer gets {@link Dialect#LAST_WINDOW}, so as not to hang. */
+  private void releaseWriter(int id, long consumed) {
     if (!engine.dialect.canReset() && engine.dialect.flowControl() != Dialect.FlowControl.NONE) {
-      engine.control.add(ControlQueue.Type.ALL_CREDIT, id, (int) received);
+      engine.control.add(ControlQueue.Type.ALL_CREDIT, id, (int) consumed);
     }
   }
 
@@ -171,17 +229,18 @@ final class Streams {
 
   private void abort(EngineStream stream, PlaitException cause) {
     stream.set(RESET);
+    engine.acknowledgements.touch(stream);
     // A reply that arrived whole, FIN and all, outlives the peer's reset.
     if (!stream.is(FIN_RECEIVED) || !stream.is(HELD)) {
       stream.inbox.clear(engine.memory);
     }
     stream.sink = null;
-    engine.acceptor.withdraw(stream);
     engine.opener.releaseSlot(stream);
     engine.outbound.discard(stream);
     engine.credits.finished(stream);
     fail(stream, cause);
     engine.flushes.failStream(stream, cause);
+    engine.deliveries.recheck();
     settle(stream);
   }
 
@@ -237,13 +296,20 @@ final class Streams {
   /** The peer has answered the stream's open, or has been waited for long enough. */
   void answered(EngineStream stream) {
     if (stream.is(EngineStream.HOLDS_SLOT)) {
-      engine.opener.releaseSlot(stream);
+      engine.opener.answered(stream);
       linger(stream);
     }
   }
 
   private void forget(EngineStream stream) {
     table.remove(stream);
+    boolean lastWordIsDue =
+        engine.dialect.flowControl() == Dialect.FlowControl.WINDOW
+            ? stream.reported < stream.sent
+            : stream.sent > 0 && !stream.is(FIN_RECEIVED);
+    if (lastWordIsDue && !engine.dialect.canPing() && stream.failure == null) {
+      recentlyEnded[(stream.id >>> 1) % RECENTLY_ENDED] = stream;
+    }
     engine.memory.chargeStreams(table.size());
     engine.opener.releaseSlot(stream);
     engine.credits.finished(stream);
@@ -259,7 +325,12 @@ final class Streams {
       // The peer may be out of credit, and so unable to send the data that would draw one.
       rejectData(stream.id);
     }
-    releaseWriter(stream.id, stream.received);
+    if (stream.is(FIN_SENT)) {
+      releaseWriter(stream.id, stream.received);
+    }
+    if (engine.dialect.acknowledges() && !stream.is(EngineStream.ESTABLISHED) && stream.sent > 0) {
+      engine.refusals.forgottenUnanswered(stream);
+    }
     stream.set(RESET);
     forget(stream);
   }

@@ -6,6 +6,7 @@ final class Writes {
   private long produced;
   private long written;
   private long dataEnd;
+  private long payloadEnd;
   private long progressAt;
   private boolean excused;
 
@@ -35,6 +36,16 @@ final class Writes {
    */
   void dataEndsAt(int offset) {
     dataEnd = produced + offset;
+  }
+
+  /** Like {@link #isDataPending}, for bytes alone. */
+  boolean isPayloadPending() {
+    return written < payloadEnd;
+  }
+
+  void payloadEndsAt(int offset) {
+    dataEndsAt(offset);
+    payloadEnd = dataEnd;
   }
 
   void produced(int count, long now) {

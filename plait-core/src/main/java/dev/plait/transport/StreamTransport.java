@@ -37,10 +37,10 @@ public class StreamTransport implements Transport {
     source.position(source.position() + count);
   }
 
+  /** Closing the output half-closes a pipe, but closes all of a socket, and nothing tells which. */
   @Override
   public boolean shutdownOutput() throws IOException {
-    out.close();
-    return true;
+    return false;
   }
 
   @Override

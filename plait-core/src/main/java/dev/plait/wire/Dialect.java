@@ -16,6 +16,13 @@ public interface Dialect {
   /** The credit that each direction of a stream starts with, unannounced. */
   int IMPLICIT_WINDOW = 256 * 1024;
 
+  /**
+   * Where there is no reset, the window that a receiver announces when it gives a stream up. Other
+   * libraries take it as credit, and so do not hang. Plait knows it by its size, which no setting
+   * of theirs is likely to have, and stops writing.
+   */
+  int LAST_WINDOW = Integer.MAX_VALUE - 1;
+
   /** How a receiver slows one stream's sender. */
   enum FlowControl {
     NONE,

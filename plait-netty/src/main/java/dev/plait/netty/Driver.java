@@ -3,13 +3,13 @@ package dev.plait.netty;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.plait.config.Config;
+import dev.plait.ending.Outcome;
 import dev.plait.engine.Engine;
 import dev.plait.error.SessionClosedException;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.SslHandler;
@@ -38,6 +38,7 @@ final class Driver {
   private final Promise<SessionClosedException> closed;
   private final Runnable turnTask = this::turn;
   private final ParentPoller poller;
+  private final ExitDelay exitDelay;
 
   /** A turn is queued or running, and will see any new work. */
   private boolean awake;
@@ -46,6 +47,7 @@ final class Driver {
   private long timerDueAt;
   private boolean outputFinished;
   private boolean terminated;
+  private boolean closeReported;
 
   Driver(
       SessionHandler handler,
@@ -68,6 +70,7 @@ final class Driver {
     input = new ParentInput(this);
     output = new ParentOutput(this, ctx);
     children = new Children(this, taker);
+    exitDelay = ExitDelay.start(this);
   }
 
   long now() {
@@ -104,17 +107,30 @@ final class Driver {
     wake();
   }
 
-  void close(ChannelPromise promise) {
-    boolean wasOpen = engine.closeCause().isEmpty();
+  void close(Promise<Void> promise) {
     engine.close();
     boolean nothingToDeliver =
         !handler.handshakeFuture().isDone() && engine.stats().streamsOpened() == 0;
-    if (!parent.isActive() || nothingToDeliver) {
+    if (nothingToDeliver || (parent.isOpen() && !parent.isActive())) {
       engine.abort();
+    } else if (!parent.isOpen()) {
+      input.end(null);
     }
-    closed.addListener(
-        done -> Futures.complete(promise, wasOpen ? engine.closeFailure().orElse(null) : null));
+    report(promise);
     wake();
+  }
+
+  /** Completes a close once the session is over. Only the first hears of bytes that were lost. */
+  private void report(Promise<Void> close) {
+    boolean first = !closeReported;
+    closeReported = true;
+    closed.addListener(
+        done -> Futures.complete(close, first ? engine.closeFailure().orElse(null) : null));
+  }
+
+  void abort() {
+    closeReported = true;
+    engine.abort();
   }
 
   private void turn() {
@@ -190,12 +206,13 @@ final class Driver {
     if (engine.isTerminated() && !terminated) {
       terminated = true;
       poller.stop();
+      exitDelay.stop();
       cancelTimer();
       SessionClosedException cause = engine.closeCause().orElseThrow();
       input.discard();
       output.discard(cause);
       children.dispatch();
-      closeParent(cause);
+      closeParent(Outcome.of(engine));
     }
   }
 
@@ -220,7 +237,7 @@ final class Driver {
       Future<?> notified = tls == null ? ctx.newSucceededFuture() : tls.closeOutbound();
       notified.addListener(done -> duplex.shutdownOutput());
     } else {
-      engine.abort();
+      engine.skipHangUp();
     }
   }
 }

@@ -84,6 +84,7 @@ final class ParentInput {
       driver.children.dispatch();
     }
     if (ended && held.isEmpty() && !engine.isTerminated()) {
+      engine.tick(now);
       engine.inputEnded(failure);
     }
   }

@@ -33,8 +33,9 @@ import org.jspecify.annotations.Nullable;
  * other the server; either may open streams.
  *
  * <p>The handler consumes the parent's bytes and exceptions, and owns its {@code AUTO_READ}.
- * Closing the parent ends the session in good order: flushed writes are still sent, within the
- * close timeout, and the close fails if they could not be. Removing the handler aborts the session.
+ * Closing the parent ends the session in good order: flushed writes are still delivered, within the
+ * close timeout, and the close fails if they may not have been. Removing the handler aborts the
+ * session.
  *
  * <p>Every method of its own is thread-safe and returns at once. Calls made before the handler is
  * in a pipeline take effect once it is.
@@ -153,7 +154,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
   /**
    * Refuses new streams from both ends, and closes the session when the live ones have finished.
    *
-   * @return the same as {@link #whenClosed}
+   * @return the same as {@link #whenClosed}, which says whether everything was delivered
    */
   public Future<SessionClosedException> drain() {
     call((driver, done) -> driver.engine.drain());
@@ -162,12 +163,19 @@ public final class SessionHandler extends ChannelDuplexHandler {
 
   /**
    * Ends the session in good order, as closing the parent does. The future fails if flushed writes
-   * could not be sent within the close timeout.
+   * may not have reached the peer within the close timeout, even if the session had ended before.
+   * Only the first close fails, and none does after {@link #abort}.
    */
   public Future<Void> close() {
     return call(
-        (driver, result) ->
-            driver.parent.close().addListener(done -> Futures.complete(result, done.cause())));
+        (driver, result) -> {
+          if (!driver.parent.isOpen()) {
+            // A closed parent has dropped its handlers, so its own close would always succeed.
+            driver.close(result);
+          } else {
+            driver.parent.close().addListener(done -> Futures.complete(result, done.cause()));
+          }
+        });
   }
 
   /**
@@ -176,11 +184,15 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * @return the same as {@link #whenClosed}
    */
   public Future<SessionClosedException> abort() {
-    call((driver, done) -> driver.engine.abort());
+    call((driver, done) -> driver.abort());
     return closed;
   }
 
-  /** Returns a future that succeeds, with the cause, once the session and its parent are closed. */
+  /**
+   * Returns a future that succeeds, with the cause, once the session and its parent are closed. If
+   * it was closed or drained in good order but written bytes may not have arrived, the result is an
+   * {@link dev.plait.error.UndeliveredException} instead.
+   */
   public Future<SessionClosedException> whenClosed() {
     return closed;
   }

@@ -176,13 +176,13 @@ public final class SessionHandlerPool {
   /**
    * Closes all sessions, each as {@link SessionHandler#close()} does.
    *
-   * @return a future that completes when all have closed, and fails if any could not send what was
-   *     flushed
+   * @return a future that completes when all have closed, and fails if flushed writes may not have
+   *     been delivered, now or when the pool drained a session earlier
    */
   public Future<Void> close() {
     Promise<Void> result = executor.newPromise();
     List<Future<Void>> closes = pool.close().stream().map(SessionHandler::close).toList();
-    completeAfter(closes.iterator(), null, result);
+    completeAfter(closes.iterator(), pool.takeUndelivered(), result);
     return result;
   }
 

@@ -4,6 +4,7 @@ import dev.plait.error.PlaitException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.error.StreamIdsExhaustedException;
 import dev.plait.error.StreamRefusedException;
+import dev.plait.error.UndeliveredException;
 import dev.plait.pool.PoolConfig;
 import dev.plait.pool.PoolStats;
 import java.io.IOException;
@@ -77,6 +78,7 @@ public final class Pool<S> {
   private long now;
 
   private @Nullable PlaitException refusal;
+  private @Nullable UndeliveredException undelivered;
 
   /** Completing it cancels the timer. */
   private @Nullable CompletableFuture<Void> timer;
@@ -120,6 +122,15 @@ public final class Pool<S> {
           refuse(new SessionClosedException("the pool is closed"));
         });
     return members.stream().map(member -> member.session).toList();
+  }
+
+  /** Returns, once, why the first session that ended in good order had not delivered everything. */
+  public @Nullable UndeliveredException takeUndelivered() {
+    synchronized (lock) {
+      UndeliveredException failure = undelivered;
+      undelivered = null;
+      return failure;
+    }
   }
 
   /** Completes when the pool was drained or closed, and its last session has ended. */
@@ -321,6 +332,11 @@ public final class Pool<S> {
 
   private void leave(Member<S> member, SessionClosedException cause) {
     members.remove(member);
+    // After a close, each session reports for itself.
+    boolean callerCloses = refusal instanceof SessionClosedException;
+    if (undelivered == null && !callerCloses && cause instanceof UndeliveredException failure) {
+      undelivered = failure;
+    }
     if (retire(member)) {
       member.target.failed(cause, now);
     } else if (member.target.failure instanceof GoneAway

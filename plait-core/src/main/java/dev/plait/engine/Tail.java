@@ -1,0 +1,95 @@
+package dev.plait.engine;
+
+import dev.plait.error.ConnectionLostException;
+import dev.plait.error.SessionClosedException;
+import dev.plait.error.UndeliveredException;
+import org.jspecify.annotations.Nullable;
+
+/** Judges, as a session ends, whether the last bytes that writes had accepted reached the peer. */
+final class Tail {
+  private final Engine engine;
+  private final Receipts receipts;
+  private @Nullable SessionClosedException loss;
+
+  Tail(Engine engine) {
+    this.engine = engine;
+    receipts = engine.receipts;
+  }
+
+  /** Why accepted bytes may not have arrived, or null if they have. */
+  @Nullable SessionClosedException failure() {
+    int refused = engine.refusals.untold();
+    if (loss != null || refused == 0) {
+      return loss;
+    }
+    return new UndeliveredException(
+        "the peer refused "
+            + (refused == 1 ? "a stream" : refused + " streams")
+            + " that had been written to; it may have been draining or at a limit",
+        null);
+  }
+
+  /** Records a loss. Its type must not be the one that stands for good order. */
+  void lose(SessionClosedException reason) {
+    if (loss != null) {
+      return;
+    }
+    String message = "written bytes may not have arrived: " + reason.getMessage();
+    if (reason.getClass() == SessionClosedException.class) {
+      loss = new UndeliveredException(message, reason);
+    } else if (reason instanceof ConnectionLostException) {
+      loss = new ConnectionLostException(message, reason.getCause());
+    } else {
+      loss = reason;
+    }
+  }
+
+  /** Whether any stream's payload has yet to be taken by the connection. */
+  boolean isUnsent() {
+    return engine.writes.isPayloadPending()
+        || engine.streams.snapshot().stream().anyMatch(stream -> stream.unsent() > 0);
+  }
+
+  /** Whether any stream's end has yet to be taken by the connection. */
+  boolean isFinUnsent() {
+    return engine.writes.isDataPending()
+        || engine.streams.snapshot().stream().anyMatch(EngineStream::owesFin);
+  }
+
+  /**
+   * Whether all payload counts as arrived now that the peer has hung up. A peer that has read
+   * everything may do that with its last answer unsent, and may even reset the connection.
+   *
+   * @param clean whether the input came to an ordinary end
+   * @param closing whether this end had begun to close, which gives the peer a reason to
+   */
+  boolean arrivedBeforeHangUp(boolean clean, boolean closing) {
+    if (receipts.isPayloadPresumed()) {
+      return true;
+    }
+    if (!engine.dialect.canPing()) {
+      return (clean && (closing || receipts.isTailShort())) || engine.now >= presumedAt(!clean);
+    }
+    Flight flight = engine.flight;
+    return (clean || receipts.heardSincePayload())
+        && !receipts.wasOnItsWay(flight.lastRoundTrip(), flight.bytesPerSecond(), engine.now);
+  }
+
+  /** Whether all payload counts as arrived although the peer has not hung up. */
+  boolean arrived() {
+    return engine.dialect.canPing()
+        ? receipts.isPayloadConfirmed()
+        : engine.now >= presumedAt(true);
+  }
+
+  /**
+   * From when the payload is presumed to have arrived, where the peer cannot be asked.
+   *
+   * @param needsSignOfLife whether time counts only if the peer has spoken since the last byte
+   */
+  long presumedAt(boolean needsSignOfLife) {
+    return needsSignOfLife && !receipts.isPayloadPresumed() && !receipts.heardSincePayload()
+        ? Time.NEVER
+        : receipts.carriedAt();
+  }
+}
