@@ -110,24 +110,29 @@ final class Opener {
    * of data, and would otherwise fill the backlog of a peer that reads each stream before it
    * accepts the next.
    */
-  void scheduled(EngineStream stream) {
-    if (stream.sent == 0
-        && !stream.is(HOLDS_SLOT)
-        && !engine.dialect.acknowledges()
-        && ownsId(stream.id)) {
+  void written(EngineStream stream) {
+    if (stream.sent == 0) {
+      takeSlotUnasked(stream);
+    }
+  }
+
+  private void takeSlotUnasked(EngineStream stream) {
+    if (!stream.is(HOLDS_SLOT | WAITING) && !engine.dialect.acknowledges() && ownsId(stream.id)) {
       stream.set(HOLDS_SLOT);
       slotsHeld++;
     }
   }
 
   void hadTurn(EngineStream stream, boolean rests) {
-    if (!stream.is(HOLDS_SLOT) || engine.dialect.acknowledges()) {
+    if (engine.dialect.acknowledges()) {
       return;
     }
     boolean spent = stream.sent >= Dialect.IMPLICIT_WINDOW;
-    // With a window, the peer has to hold that much until it reads, and then it reports.
-    boolean awaitsReport = spent && engine.dialect.flowControl() == Dialect.FlowControl.WINDOW;
-    if ((rests || spent) && !awaitsReport) {
+    boolean hasMore = stream.is(EngineStream.WANTS_WRITABLE) && !stream.is(EngineStream.OUTPUT_SHUT);
+    if (spent && stream.reported == 0 && engine.dialect.flowControl() == Dialect.FlowControl.WINDOW) {
+      // The peer has to hold a whole window until it reads, and then it reports.
+      takeSlotUnasked(stream);
+    } else if (spent || (rests && !hasMore)) {
       releaseSlot(stream);
     }
   }
@@ -170,7 +175,8 @@ final class Opener {
   /** Starts the waiting opens that now have a slot, oldest first. */
   void resume() {
     // On smux a stream takes its slot only when it is written to, so the program needs a turn.
-    for (int left = engine.config.maxPendingOpens(); left > 0 && canResume(); left--) {
+    int free = engine.config.maxPendingOpens() - (slotsHeld - abandoned);
+ for (int left = free; left > 0 && canResume(); left--) {
       EngineStream stream = waiting.iterator().next();
       try {
         checkCanOpen();

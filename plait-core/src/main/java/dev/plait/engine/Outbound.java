@@ -65,6 +65,7 @@ final class Outbound {
       if (taken < allowed && !stream.is(AWAITS_MEMORY)) {
         stream.set(AWAITS_MEMORY);
         awaitingMemory.add(stream);
+ engine.opener.written(stream);
       }
     }
     if (taken > 0
@@ -84,7 +85,7 @@ final class Outbound {
     }
     setStarved(stream, false);
     scheduler.add(stream);
-    engine.opener.scheduled(stream);
+    engine.opener.written(stream);
     if (engine.writes.isPending() || !engine.flight.allowsBulk()) {
       engine.waitClock.waitForLink(stream);
     }

@@ -37,7 +37,8 @@ final class Shutdown {
   private @Nullable SessionClosedException cause;
 
   private @Nullable IOException writeFailure;
-  private boolean draining;
+  private boolean live = true;
+ private boolean draining;
   private boolean closing;
   private boolean aborted;
   private boolean hangUpSkipped;
@@ -69,9 +70,9 @@ final class Shutdown {
     }
   }
 
-  /** Whether streams' frames still flow. */
+  /** Whether the peer's frames still count. */
   boolean isLive() {
-    return phase == Phase.OPEN || phase == Phase.FLUSHING || phase == Phase.CONFIRMING;
+    return live;
   }
 
   boolean mayTransmit() {
@@ -86,8 +87,7 @@ final class Shutdown {
     return phase == Phase.TERMINATED;
   }
 
-  void goAway() {
-    if (isLive()) {
+  void goAway() { if (isLive() && !isOutputFinished()) {
       sayGoAway(NORMAL);
     }
   }
@@ -141,8 +141,7 @@ final class Shutdown {
     hangUpSkipped = true;
   }
 
-  void violated(ProtocolViolationException violation) {
-    if (isLive()) {
+  void violated(ProtocolViolationException violation) { if (isOutputFinished()) { terminate(violation); } else if (isLive()) {
       judge(violation, engine.tail.arrived());
       stopSending(violation, Phase.FAREWELL);
       sayGoAway(PROTOCOL_ERROR);
@@ -153,7 +152,9 @@ final class Shutdown {
   void inputEnded(@Nullable IOException failure) {
     IOException reason = failure != null ? failure : writeFailure;
     boolean clean = failure == null && !engine.inbound.isMidFrame();
-    terminate(explainEnd(reason), engine.tail.arrivedBeforeHangUp(clean, closing));
+    // A peer that takes its leave in good order has answered every stream that it has used.
+ boolean leftWithoutIt = goAwayReceived && engine.tail.hasUnseenStream();
+ terminate(explainEnd(reason), !leftWithoutIt && engine.tail.arrivedBeforeHangUp(clean, closing));
   }
 
   private SessionClosedException explainEnd(@Nullable IOException reason) {
@@ -219,8 +220,7 @@ final class Shutdown {
   }
 
   private void stopSending(SessionClosedException reason, Phase next) {
-    phase = next;
-    end(reason);
+    phase = next; live = false; end(reason);
     for (EngineStream stream : engine.streams.snapshot()) {
       engine.outbound.discard(stream);
       engine.credits.finished(stream);
@@ -293,7 +293,7 @@ final class Shutdown {
 
   /** Go's smux does not hang up until its program closes the session, which may be never. */
   private long hangUpNeedlessAt() {
-    if (!closing || engine.receipts.isPayloadConfirmed()) {
+    if (!live || engine.receipts.isPayloadConfirmed()) {
       return hangUpSkipped ? 0 : finishedAt + GRACE;
     }
     // A peer that still talks may still be receiving, and would have the connection reset.
@@ -337,20 +337,25 @@ final class Shutdown {
         }
       }
       case CONFIRMING -> {
-        stopSending(reason, Phase.FAREWELL);
-        // Last, because most peers drop every stream when they see it.
-        sayGoAway(NORMAL);
+        if (engine.dialect.canPing()) {
+ stopSending(reason, Phase.FAREWELL);
+ // Last, because most peers drop every stream when they see it.
+ sayGoAway(NORMAL);
+ } else {
+ // Nothing is confirmed yet, so what the peer says of its streams from here on matters.
+ awaitHangUp(now);
+ }
       }
-      case FAREWELL -> {
-        phase = Phase.AWAITING_HANG_UP;
-        finishedAt = now;
-      }
+      case FAREWELL -> awaitHangUp(now);
       case AWAITING_HANG_UP -> terminate(reason, true);
       case OPEN, TERMINATED -> throw new IllegalStateException("no phase follows " + phase);
     }
   }
 
-  private void timeOut() {
+  private void awaitHangUp(long now) {
+ phase = Phase.AWAITING_HANG_UP; finishedAt = now; }
+
+ private void timeOut() {
     long closeTimeout = engine.config.closeTimeout().toNanos();
     boolean unsent = engine.tail.isUnsent() || engine.tail.isFinUnsent();
     // With no time to wait there is no asking, so only what is known to be lost counts.

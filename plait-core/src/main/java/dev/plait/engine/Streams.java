@@ -188,11 +188,11 @@ final class Streams {
    */
   void givenUpByPeer(EngineStream stream) {
     stream.set(EngineStream.UNHEARD | EngineStream.ESTABLISHED);
-    if (stream.reported == 0 && stream.failure == null) {
+    if (stream.reported == 0) {
       engine.refusals.refused(stream);
     }
     boolean writing = stream.unsent() > 0 || stream.is(EngineStream.WANTS_WRITABLE);
-    if ((writing || !stream.is(FIN_RECEIVED)) && !isOverOnWire(stream)) {
+    if ((writing || (!stream.is(FIN_RECEIVED) && stream.failure == null)) && !isOverOnWire(stream)) {
       resetByPeer(stream, 0);
     }
   }
@@ -307,7 +307,7 @@ final class Streams {
         engine.dialect.flowControl() == Dialect.FlowControl.WINDOW
             ? stream.reported < stream.sent
             : stream.sent > 0 && !stream.is(FIN_RECEIVED);
-    if (lastWordIsDue && !engine.dialect.canPing() && stream.failure == null) {
+    if (lastWordIsDue && !engine.dialect.canPing() && !stream.is(EngineStream.OUTPUT_LOST)) {
       recentlyEnded[(stream.id >>> 1) % RECENTLY_ENDED] = stream;
     }
     engine.memory.chargeStreams(table.size());

@@ -75,6 +75,12 @@ final class Tail {
         && !receipts.wasOnItsWay(flight.lastRoundTrip(), flight.bytesPerSecond(), engine.now);
   }
 
+  /** Whether a stream was written to that the peer has shown no sign of having seen. */
+  boolean hasUnseenStream() {
+    return engine.streams.snapshot().stream()
+        .anyMatch(stream -> stream.sent > 0 && !stream.is(EngineStream.ESTABLISHED | EngineStream.RESET) && !receipts.isConfirmed(stream.sentUpTo));
+  }
+
   /** Whether all payload counts as arrived although the peer has not hung up. */
   boolean arrived() {
     return engine.dialect.canPing()

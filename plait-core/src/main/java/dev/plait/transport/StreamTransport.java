@@ -1,5 +1,7 @@
 package dev.plait.transport;
 
+import java.io.FileOutputStream;
+import java.io.PipedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -37,10 +39,21 @@ public class StreamTransport implements Transport {
     source.position(source.position() + count);
   }
 
-  /** Closing the output half-closes a pipe, but closes all of a socket, and nothing tells which. */
   @Override
   public boolean shutdownOutput() throws IOException {
-    return false;
+    if (!isPipe(out)) {
+      return false;
+    }
+    out.close();
+    return true;
+  }
+
+  /** Closing any other stream may close its input too, as a socket's does, and lose the tail. */
+  private static boolean isPipe(OutputStream out) {
+    Class<?> owner = out.getClass().getEnclosingClass();
+    return out instanceof FileOutputStream
+        || out instanceof PipedOutputStream
+        || (owner != null && Process.class.isAssignableFrom(owner));
   }
 
   @Override

@@ -1,5 +1,7 @@
 package dev.plait.tests.contract;
 
+import dev.plait.error.StreamResetException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static dev.plait.config.Protocol.SMUX1;
 import static dev.plait.config.Protocol.SMUX2;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
@@ -62,7 +64,7 @@ class BackPressureTest {
     bulk.reset(0);
     rig.run(ends.session()::close);
 
-    List<RawFrame> frames = List.copyOf(ends.peer().receiveAll());
+    List<RawFrame> frames = Frames.receiveAnswering(ends.peer());
     assertThat(frames.stream().mapToLong(frame -> frame.payload().remaining()).sum())
         .isLessThan(MIB);
     assertThat(frames)
@@ -86,9 +88,9 @@ class BackPressureTest {
     write.get();
   }
 
-  @OnEveryDriver({SMUX1, SMUX2})
-  void anSmuxWriterIsNotLeftWaitingOnAStreamThatThePeerClosed(Subject subject) throws Exception {
-    Pair pair = rig.connect(subject, Sockets.unix(), unlimited(subject).linger(ofMillis(10)));
+  @OnEveryDriver(SMUX1)
+  void anSmux1WriterIsNotLeftWaitingOnAStreamThatThePeerClosed(Subject subject) throws Exception {
+    Pair pair = rig.connect(subject, Sockets.unix(), subject.config().linger(ofMillis(10)));
     Pair.Streams streams = pair.stream();
     streams.far().close();
     Await.until("the linger is over", () -> pair.server().stats().closingStreams() == 0);
@@ -97,6 +99,24 @@ class BackPressureTest {
 
     pair.stream().assertWork();
     assertThat(pair.server().stats().memoryHeld()).isLessThan(WINDOW);
+  }
+
+  @OnEveryDriver(SMUX2)
+  void anSmux2WriterFailsOnceThePeerHasResetOrClosedItsStream(Subject subject) throws Exception {
+    Pair pair = rig.connect(subject, Sockets.unix(), subject.config().linger(ofMillis(10)));
+    Pair.Streams reset = pair.stream();
+    Pair.Streams closed = pair.stream();
+    Call<String> blocked = rig.run(() -> reset.near().write(BULK));
+    Await.until("the window is full", () -> pair.server().stats().payloadReceived() == WINDOW);
+
+    reset.far().reset(0);
+    closed.far().close();
+    Await.until("the linger is over", () -> pair.server().stats().closingStreams() == 0);
+
+    assertThat(blocked.failure()).isInstanceOf(StreamResetException.class);
+    assertThatThrownBy(() -> closed.near().write(BULK)).isInstanceOf(StreamResetException.class);
+    pair.stream().assertWork();
+    assertThat(pair.server().stats().payloadReceived()).isLessThan(3 * WINDOW);
   }
 
   /** For a peer that confirms nothing, so that the writer spends no time waiting for it to. */

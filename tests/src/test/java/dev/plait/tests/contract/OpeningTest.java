@@ -1,5 +1,8 @@
 package dev.plait.tests.contract;
 
+import java.util.Arrays;
+import static dev.plait.tests.contract.rig.Bytes.KIB;
+import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
@@ -69,19 +72,47 @@ class OpeningTest {
             () -> {
               for (int i = 0; i < count; i++) {
                 TestStream stream = pair.client().open();
-                stream.write(text("number " + i));
+                stream.write(random(i, 250 * KIB));
                 stream.shutdownOutput();
               }
             });
     for (int i = 0; i < count; i++) {
-      assertThat(pair.server().accept().readAll()).isEqualTo(text("number " + i));
+      assertThat(pair.server().accept().readAll()).isEqualTo(random(i, 250 * KIB));
     }
     opener.get();
     assertThat(pair.server().stats().streamsRefused()).isZero();
   }
 
-  @OnEverySetup
-  void anOpenPastTheStreamLimitFailsAloneUntilAStreamEnds(Setup setup) throws Exception {
+  @OnEveryDriver
+  void aBurstOfFilesWithDefaultSettingsWaitsForTheAcceptorAndLosesNone(Subject subject)
+      throws Exception {
+    Pair pair = rig.connect(subject, Sockets.tcp(), subject.config());
+    int count = 400;
+    byte[] file = random(1, 250 * KIB);
+    Call<String> opener =
+        rig.run(
+            () -> {
+              for (int i = 0; i < count; i++) {
+                try (TestStream stream = pair.client().open()) {
+                  stream.write(file);
+                }
+              }
+            });
+    long pendingOpens = Config.defaults().maxPendingOpens();
+    Await.until(
+        "a full load of streams waits",
+        () -> pair.server().stats().payloadReceived() >= pendingOpens * file.length);
+
+    for (int i = 0; i < count; i++) {
+      try (TestStream stream = pair.server().accept()) {
+        assertThat(Arrays.equals(stream.readAll(), file)).as("file %d is whole", i).isTrue();
+      }
+    }
+    opener.get();
+    assertThat(pair.server().stats().streamsRefused()).isZero();
+  }
+
+  @OnEverySetup void anOpenPastTheStreamLimitFailsAloneUntilAStreamEnds(Setup setup) throws Exception {
     Pair pair = rig.connect(setup, setup.config().maxStreams(2), setup.config());
     Pair.Streams first = pair.stream();
     Pair.Streams second = pair.reversed().stream();

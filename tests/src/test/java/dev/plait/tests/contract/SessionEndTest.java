@@ -162,7 +162,7 @@ class SessionEndTest {
     }
     Call<String> close = rig.run(ends.session()::close);
 
-    List<RawFrame> frames = List.copyOf(ends.peer().receiveAll());
+    List<RawFrame> frames = Frames.receiveAnswering(ends.peer());
     ends.peer().close();
 
     assertThat(frames).anyMatch(Frames::isFin).endsWith(YamuxFrame.goAway(0));

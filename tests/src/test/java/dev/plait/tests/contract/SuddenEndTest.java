@@ -1,5 +1,7 @@
 package dev.plait.tests.contract;
 
+import dev.plait.config.Config;
+import java.time.Duration;
 import static dev.plait.tests.contract.rig.Bytes.WINDOW;
 import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
@@ -32,7 +34,9 @@ class SuddenEndTest {
   void noCallHangsAndNoCutLooksLikeTheEnd(Subject subject) throws Exception {
     SplittableRandom random = new SplittableRandom(1);
     for (int round = 0; round < ROUNDS; round++) {
-      Pair pair = rig.connect(subject, Sockets.unix(), subject.config());
+      // An smux 1 close with no hang-up to wait for takes its whole timeout to fail.
+ Config.Builder config = subject.config().closeTimeout(Duration.ofSeconds(1));
+ Pair pair = rig.connect(subject, Sockets.unix(), config);
       Pair.Streams streams = pair.stream();
       TestSession session = pair.client();
       List<Call<String>> calls =

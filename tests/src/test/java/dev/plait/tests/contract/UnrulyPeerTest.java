@@ -119,6 +119,4 @@ class UnrulyPeerTest {
     assertThat(write.failure()).isInstanceOf(ConnectionLostException.class);
     assertThat(stream.readAll()).isEqualTo(text("last words"));
     stream.close();
-    ends.session().close();
-  }
-}
+ assertThatThrownBy(ends.session()::close).isInstanceOf(ConnectionLostException.class); } }

@@ -109,10 +109,9 @@ public final class BlockingDriver implements Driver {
       stream.flush();
     }
 
-    @Override
-    public void shutdownOutput() {
-      stream.shutdownOutput();
-    }
+    @Override public void awaitDelivery() throws IOException { stream.awaitDelivery(); }
+
+ @Override public void shutdownOutput() { stream.shutdownOutput(); }
 
     @Override
     public void shutdownInput() {

@@ -108,8 +108,9 @@ final class NettyStream extends ChannelInboundHandlerAdapter implements TestStre
     await(lastWrite);
   }
 
-  @Override
-  public void shutdownOutput() {
+  @Override public void awaitDelivery() throws IOException { await(channel.whenDelivered()); }
+
+ @Override public void shutdownOutput() {
     lastWrite = channel.shutdownOutput();
   }
 

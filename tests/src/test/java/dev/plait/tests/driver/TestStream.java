@@ -21,7 +21,9 @@ public interface TestStream extends Closeable {
 
   void flush() throws IOException;
 
-  void shutdownOutput();
+  void awaitDelivery() throws IOException;
+
+ void shutdownOutput();
 
   void shutdownInput();
 

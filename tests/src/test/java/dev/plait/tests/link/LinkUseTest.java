@@ -36,7 +36,7 @@ class LinkUseTest {
 
   @ParameterizedTest
   @MethodSource("grid")
-  void oneStreamReachesTheLinkOrTheBudget(Protocol protocol, long megabits, long millis)
+  void oneStreamReachesTheLinkOrItsLargestWindow(Protocol protocol, long megabits, long millis)
       throws IOException {
     Traffic traffic =
         new Traffic(Link.bottleneck(megabits * MEGABIT, ofMillis(millis), QUEUE), protocol);
@@ -45,9 +45,9 @@ class LinkUseTest {
     int rampRoundTrips = protocol == Protocol.SMUX1 ? 1 : 10;
     traffic.pair.runFor(ofMillis(rampRoundTrips * millis + enoughFrames));
 
-    double budgetLimit = Config.defaults().memoryLimit() / 2.0 * 8 * 1000 / millis;
+    double windowLimit = Config.defaults().maxWindow() * 8.0 * 1000 / millis;
     assertThat(traffic.measure(ofMillis(3 * millis + 2 * enoughFrames)))
-        .isGreaterThan(0.9 * Math.min(megabits * 1e6, budgetLimit));
+        .isGreaterThan(0.9 * Math.min(megabits * 1e6, windowLimit));
   }
 
   @ParameterizedTest

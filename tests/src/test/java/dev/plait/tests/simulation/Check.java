@@ -8,6 +8,10 @@ enum Check {
   END_OF_STREAM,
   /** A session closed in good order delivers all that was written. */
   TAIL,
+  /** On a link that is not cut, a stream that is read arrives whole, or its sender is told. */
+  DELIVERY,
+  /** A wait for delivery ends well only once the peer's engine has the stream and its bytes. */
+  CONFIRMATION,
   /** No sender passes its credit, and no receiver grants more than its window. */
   CREDIT,
   /** Frames are well formed and come in a legal order. */

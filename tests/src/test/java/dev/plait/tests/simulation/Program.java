@@ -29,6 +29,7 @@ final class Program implements EngineListener {
   boolean ended;
 
   boolean aborted;
+ boolean closedOrAborted;
 
   private final World world;
   private final Dice dice;
@@ -172,7 +173,7 @@ final class Program implements EngineListener {
       case 3 -> {
         world.trace.add(this, "abort");
         ended = true;
-        aborted = true;
+        aborted = true; closedOrAborted = true;
         engine.abort();
       }
       case 4 -> {
@@ -197,8 +198,7 @@ final class Program implements EngineListener {
 
   void close() {
     world.trace.add(this, "close");
-    ended = true;
-    engine.close();
+    ended = true; closedOrAborted = true; engine.close();
   }
 
   void drain() {

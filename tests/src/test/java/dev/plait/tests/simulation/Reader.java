@@ -33,6 +33,11 @@ final class Reader implements ByteSink {
     return sawEnd || shut || failure != null;
   }
 
+  /** Whether it read for as long as there was anything to read. */
+  boolean readsOn() {
+    return sawEnd || failure != null;
+  }
+
   /** Reads this many more bytes and then stalls. */
   void allow(long count) {
     appetite = count;

@@ -1,5 +1,6 @@
 package dev.plait.tests.simulation;
 
+import dev.plait.config.Protocol;
 import dev.plait.engine.EngineStream;
 import dev.plait.engine.SessionStats;
 import dev.plait.error.SessionClosedException;
@@ -18,8 +19,9 @@ final class StreamUser {
   final Writer writer;
   final Reader reader;
   boolean closed;
+ boolean knowsOfFailure;
 
-  private final World world;
+ private final World world;
   private StreamUser peer;
   private long resetCode = NOT_RESET;
   private boolean toldOpened;
@@ -52,7 +54,7 @@ final class StreamUser {
       case 9, 10 -> reader.allow(dice.size(18));
       case 11 -> reader.allow(Reader.EVERYTHING);
       case 12, 13 -> reader.useSink(!dice.oneIn(4));
-      case 14 -> writer.flush();
+      case 14 -> { if (dice.oneIn(2) || program.protocol() == Protocol.SMUX1) { writer.flush(); } else { writer.awaitDelivery(); } }
       case 15 -> stream.setWeight(dice.size(8));
       case 16 -> writer.cancelSource();
       case 17 -> writer.shutdown();
@@ -122,6 +124,7 @@ final class StreamUser {
 
   void failedWith(IOException cause) {
     note(cause.getMessage(), 0);
+ knowsOfFailure = true;
     Check.CAUSE.that(isCopy(cause, stream.failure().orElse(null)), this, "threw another failure");
     Check.CAUSE.that(isExplained(cause), this, "failed for no reason");
   }
@@ -151,9 +154,10 @@ final class StreamUser {
       return program.driver.everPaused && !program.engine.config().stallTimeout().isZero();
     }
     if (peer() == null) {
-      return false;
-    }
-    boolean outlastedLinger = peer.closed && writer.taken > 0;
+ // That is also how it refuses.
+ return program.protocol() == Protocol.SMUX2 && peerAborted(); }
+    // smux 2 gives a closed stream up when its linger ends, and yamux only when bytes arrive.
+ boolean outlastedLinger = peer.closed && (writer.taken > 0 || program.protocol() == Protocol.SMUX2);
     return peer.resetCode == reset.code()
         || (reset.code() == 0 && (outlastedLinger || peer.wasEvicted()));
   }
@@ -197,6 +201,20 @@ final class StreamUser {
         && peer.stream.failure().filter(e -> !(e instanceof SessionClosedException)).isEmpty()) {
       Check.TAIL.that(
           reader.read == peer.writer.taken && !peer.writer.finished, this, "lost the tail");
+    }
+  }
+
+  /** For a stream whose session has ended with no report of a loss. */
+  void checkDelivered() {
+    if (writer.taken == 0 || knowsOfFailure || resetCode != NOT_RESET) {
+      return;
+    }
+    if (peer() == null) {
+      // smux has no refusal. smux 2 makes up for it only while the stream is remembered.
+      boolean untellable = program.protocol() != Protocol.YAMUX && peerAborted();
+      Check.DELIVERY.that(untellable, this, "never reached the peer's program");
+    } else if (peer.reader.readsOn() && !peer.wasEvicted()) {
+      Check.DELIVERY.that(peer.reader.read == writer.taken, this, "arrived in part");
     }
   }
 

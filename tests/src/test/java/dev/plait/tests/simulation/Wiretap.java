@@ -27,7 +27,7 @@ final class Wiretap {
     private long limit = FIRST_CREDIT;
     private long granted = FIRST_CREDIT;
     private int flags;
-  }
+ private long refusalEnd = Long.MAX_VALUE; }
 
   /** Credit counts from when the other engine has taken in the frame that ends at {@code end}. */
   private record Grant(long end, long streamId, long limit) {}
@@ -58,6 +58,11 @@ final class Wiretap {
 
   Half half(long streamId) {
     return halves.computeIfAbsent(streamId, unused -> new Half());
+  }
+
+  /** Whether the opener of a yamux stream has been handed its refusal. */
+  boolean hasRefused(long streamId) {
+    return half(streamId).refusalEnd <= delivered;
   }
 
   /** Takes the output of one call to transmit, which is whole frames. */
@@ -141,7 +146,9 @@ final class Wiretap {
       Check.FRAMES.that(isOwn(id) && id > lastOpened, name, "opened a wrong id");
       lastOpened = id;
     }
-    half.flags |= flags;
+    if (config.protocol() == Protocol.YAMUX && flags == RST && half.flags == 0 && !isOwn(id)) {
+ half.refusalEnd = offset; }
+ half.flags |= flags;
     checkOpened(id);
   }
 

@@ -1,5 +1,6 @@
 package dev.plait.tests.simulation;
 
+import java.util.concurrent.CompletableFuture;
 import dev.plait.engine.ByteSource;
 import dev.plait.engine.EngineStream;
 import java.io.IOException;
@@ -140,7 +141,28 @@ final class Writer implements ByteSource {
   void flush() {
     long target = taken;
     user.note("flush", target);
-    user.program.await(stream.flush(), () -> checkOnLink(target));
+    await(stream.flush(), () -> checkOnLink(target)); }
+
+  void awaitDelivery() {
+    long target = taken;
+    user.note("whenDelivered", target);
+    await(stream.whenDelivered(), () -> checkAtPeer(target));
+  }
+
+  private void await(CompletableFuture<Void> future, Runnable onSuccess) {
+    var unused = future.whenComplete((result, failure) -> user.knowsOfFailure |= failure != null);
+    user.program.await(future, onSuccess);
+  }
+
+  private void checkAtPeer(long target) {
+    Wiretap.Half half = user.program.driver.tap.half(stream.id());
+    long received = user.program.other.driver.bytesReceived;
+    Check.CONFIRMATION.that(
+        half.sent > target || (half.sent == target && half.lastPayloadEnd <= received),
+        user,
+        "confirmed bytes that had not arrived");
+    Check.CONFIRMATION.that(
+        !user.program.other.driver.tap.hasRefused(stream.id()), user, "confirmed a refused stream");
   }
 
   void checkOnLink(long target) {

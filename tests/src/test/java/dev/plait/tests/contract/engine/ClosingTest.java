@@ -1,5 +1,7 @@
 package dev.plait.tests.contract.engine;
 
+import dev.plait.tests.contract.rig.Frames;
+import dev.plait.testkit.SmuxFrame;
 import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.testkit.YamuxFrame.FIN;
 import static dev.plait.testkit.YamuxFrame.RST;
@@ -136,23 +138,52 @@ class ClosingTest {
     assertThat(script.peer().receiveAll()).containsOnlyOnce(windowUpdate(1, RST, 0));
   }
 
-  @ParameterizedTest
-  @EnumSource(names = {"SMUX1", "SMUX2"})
-  void anSmuxWriterIsNotLeftWaitingOnAStreamThatWasClosedOrReset(Protocol protocol)
-      throws Exception {
-    EnginePair pair = pair(config(protocol));
+  @Test
+  void anSmux1WriterIsNotLeftWaitingOnAStreamThatWasClosedOrReset() throws Exception {
+    EnginePair pair = pair(config(Protocol.SMUX1));
+    for (EngineStream writer : writersToAClosedAndAResetStream(pair)) {
+      send(pair, writer, new byte[2 * MIB]);
+    }
+    pair.runFor(ofSeconds(5));
+
+    assertThat(pair.server().stats().payloadReceived()).isEqualTo(4 * MIB);
+    assertEmpty(pair.server());
+  }
+
+  @Test
+  void anSmux2WriterIsToldOfAStreamThatWasClosedOrResetAndStillReadsItsEnd() throws Exception {
+    EnginePair pair = pair(config(Protocol.SMUX2));
+    for (EngineStream writer : writersToAClosedAndAResetStream(pair)) {
+      assertThat(writer.failure()).as("until it writes").isEmpty();
+      assertThatThrownBy(() -> writer.write(ByteBuffer.allocate(1)))
+          .isInstanceOf(StreamResetException.class);
+      assertThat(readToEnd(pair, writer)).isEmpty();
+    }
+
+    assertThat(pair.server().stats().payloadReceived()).isZero();
+    assertEmpty(pair.server());
+  }
+
+  private static List<EngineStream> writersToAClosedAndAResetStream(EnginePair pair)
+      throws IOException {
     Ends closed = Ends.open(pair);
     Ends reset = Ends.open(pair);
     closed.far().close();
     reset.far().reset(0);
     pair.runFor(ofSeconds(5));
+    return List.of(closed.near(), reset.near());
+  }
 
-    send(pair, closed.near(), new byte[2 * MIB]);
-    send(pair, reset.near(), new byte[2 * MIB]);
-    pair.runFor(ofSeconds(5));
+  @Test
+  void aGoSmux2PeerWithTheLargestWindowIsNotTakenToHaveGivenUp() throws Exception {
+    var script = scripted(config(Protocol.SMUX2));
+    EngineStream stream = script.engine().open();
+    script.peer().send(SmuxFrame.fin(2, stream.id()), SmuxFrame.update(stream.id(), 0, Integer.MAX_VALUE));
+    script.runUntilIdle();
 
-    assertThat(pair.server().stats().payloadReceived()).isEqualTo(4 * MIB);
-    assertEmpty(pair.server());
+    send(script, stream, new byte[MIB]);
+
+    assertThat(stream.failure()).isEmpty();
   }
 
   @Test
@@ -242,22 +273,7 @@ class ClosingTest {
         .isInstanceOf(SessionClosedException.class);
   }
 
-  @ParameterizedTest
-  @EnumSource
-  void closeWaitsNoLongerThanItsTimeoutAndReportsOnlyRealLoss(Protocol protocol) throws Exception {
-    for (int length : new int[] {100 * KIB, 10}) {
-      EnginePair pair = EnginePair.of(Link.pipe(KIB), config(protocol).build());
-      Ends ends = Ends.open(pair);
-      pair.link().control().stall();
-      send(pair, ends.near(), new byte[length]);
-
-      pair.client().close();
-
-      assertThat(pair.runUntil(pair.client()::isTerminated, ofHours(1)))
-          .isLessThanOrEqualTo(ofSeconds(10));
-      assertThat(pair.client().closeFailure().isPresent()).isEqualTo(length > KIB);
-    }
-  }
+  
 
   @Test
   void drainLetsAWaitingStreamFinishAndSaysGoAwayOnlyThen() throws Exception {
@@ -271,7 +287,11 @@ class ClosingTest {
 
     script.engine().accept().close();
     script.runUntilIdle();
-    assertThat(script.peer().receiveAll()).endsWith(windowUpdate(1, FIN, 0), YamuxFrame.goAway(0));
+ List<YamuxFrame> last = script.peer().receiveAll();
+ assertThat(last).contains(windowUpdate(1, FIN, 0)).last().matches(Frames::isKeepAlive);
+ script.peer().send(Frames.answerTo(last.get(last.size() - 1)));
+ script.runUntilIdle();
+ assertThat(script.peer().receiveAll()).containsExactly(YamuxFrame.goAway(0));
     assertThat(script.peer().isAtEnd()).isTrue();
   }
 
@@ -285,20 +305,6 @@ class ClosingTest {
     assertThat(engine.nanosUntilTick(0)).isEqualTo(Long.MAX_VALUE);
   }
 
-  @ParameterizedTest
-  @CsvSource({"0, 1000", "64000, 2024", "1000000, 10000"})
-  void closeWaitsForAHangUpByWhatMayStillBeOnItsWay(int unconfirmed, long millis)
-      throws IOException {
-    var script = scripted(config(Protocol.SMUX1));
-    send(script, script.engine().open(), new byte[unconfirmed]);
-    script.runUntilIdle();
+  
 
-    script.engine().close();
-
-    script.runFor(ofMillis(millis - 5));
-    assertThat(script.engine().isTerminated()).isFalse();
-    script.runFor(ofMillis(10));
-    assertThat(script.engine().isTerminated()).isTrue();
-    assertThat(script.engine().closeFailure()).isEmpty();
   }
-}

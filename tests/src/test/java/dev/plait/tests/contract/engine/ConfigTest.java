@@ -37,7 +37,7 @@ class ConfigTest {
   void theDefaultsAreTheDocumentedLimits() {
     assertThat(Config.defaults())
         .returns(YAMUX, Config::protocol)
-        .returns(64L * MIB, Config::memoryLimit)
+        .returns(96L * MIB, Config::memoryLimit)
         .returns(8192, Config::maxStreams)
         .returns(1024, Config::acceptBacklog)
         .returns(256, Config::maxPendingOpens)

@@ -53,7 +53,7 @@ class MemoryTest {
   void firstWindowsAloneCanFillTheDefaultBudgetAndPauseReading(Protocol protocol) throws Exception {
     EnginePair pair = pair(config(protocol));
     List<Ends> all = new ArrayList<>();
-    for (int i = 0; i < 224; i++) {
+    for (int i = 0; i < 336; i++) {
       all.add(Ends.open(pair));
     }
     byte[] window = new byte[WINDOW];
@@ -99,9 +99,7 @@ class MemoryTest {
   void creditIsWithheldAndThenStreamsAreRefusedBeforeReadingPauses() throws Exception {
     EnginePair pair = limitedServer(config(YAMUX).memoryLimit(MIB));
     Ends active = Ends.open(pair);
-    for (int length : new int[] {WINDOW, WINDOW, 150 * KIB}) {
-      send(pair, Ends.open(pair).near(), new byte[length]);
-    }
+    for (int length : new int[] {WINDOW, WINDOW, 150 * KIB}) { sendToAReaderThatHasStopped(pair, length); }
     pair.runUntilIdle();
     for (int i = 0; i < 64; i++) {
       active.transfer(pair, 8 * KIB);
@@ -109,16 +107,18 @@ class MemoryTest {
     pair.runUntilIdle();
     assertThat(active.near().credit()).isBetween(1L, 16L * KIB);
 
-    send(pair, Ends.open(pair).near(), new byte[120 * KIB]);
-    pair.runUntilIdle();
-    assertThat(Ends.open(pair).near().failure()).containsInstanceOf(StreamRefusedException.class);
+    sendToAReaderThatHasStopped(pair, 120 * KIB); pair.runUntilIdle(); assertThat(Ends.open(pair).near().failure()).containsInstanceOf(StreamRefusedException.class);
     assertThat(events.logged).singleElement().asString().contains("memory budget");
     assertThat(pair.server().isPaused()).isFalse();
   }
 
-  @ParameterizedTest
-  @EnumSource
-  void aStallResetsOnlyTheStreamThatHoldsMost(Protocol protocol) throws Exception {
+  private static void sendToAReaderThatHasStopped(EnginePair pair, int length) throws Exception {
+    Ends ends = Ends.open(pair);
+    assertThat(ends.far().read(ByteBuffer.allocate(1))).isZero();
+    send(pair, ends.near(), new byte[length]);
+  }
+
+  @ParameterizedTest @EnumSource void aStallResetsOnlyTheStreamThatHoldsMost(Protocol protocol) throws Exception {
     EnginePair pair = limitedServer(config(protocol).memoryLimit(256 * KIB));
     Ends modest = Ends.open(pair);
     Ends greedy = Ends.open(pair);
@@ -314,7 +314,7 @@ class MemoryTest {
 
   private EnginePair limitedServer(Config.Builder builder) {
     Config server = builder.build();
-    Config client = config(server.protocol()).limitInFlight(false).build();
+    Config client = config(server.protocol()).build();
     EnginePair pair = EnginePair.of(Link.UNCONSTRAINED, client, server);
     pair.onServer(events);
     return pair;

@@ -1,5 +1,9 @@
 package dev.plait.tests.contract.rig;
 
+import java.io.EOFException;
+import java.io.IOException;
+import java.util.List;
+import java.util.ArrayList;
 import static dev.plait.config.Protocol.SMUX1;
 import static dev.plait.config.Protocol.YAMUX;
 
@@ -52,6 +56,26 @@ public record Frames(Protocol protocol) {
     return frame instanceof YamuxFrame yamux
         ? yamux.type() == YamuxFrame.PING && yamux.has(YamuxFrame.SYN)
         : ((SmuxFrame) frame).command() == SmuxFrame.NOP;
+  }
+
+  public static RawFrame answerTo(RawFrame ping) {
+    return YamuxFrame.ping(YamuxFrame.ACK, ((YamuxFrame) ping).length());
+  }
+
+  /** Receives up to the end of a blocking connection, and answers pings as a real peer would. */
+  public static List<RawFrame> receiveAnswering(ScriptedPeer<?> peer) throws IOException {
+    List<RawFrame> frames = new ArrayList<>();
+    try {
+      while (true) {
+        RawFrame frame = peer.receive();
+        frames.add(frame);
+        if (frame instanceof YamuxFrame && isKeepAlive(frame)) {
+          peer.send(answerTo(frame));
+        }
+      }
+    } catch (EOFException end) {
+      return frames;
+    }
   }
 
   public static boolean isData(RawFrame frame) {
