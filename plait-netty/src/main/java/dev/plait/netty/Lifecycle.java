@@ -39,6 +39,7 @@ final class Lifecycle {
   final StreamChannel channel;
   final Driver driver;
   final StreamReader reader = new StreamReader(this);
+  final Writability writability = new Writability(this);
   final StreamWriter writer;
 
   /** Its place among the session's children, or -1 if it holds no stream. */
@@ -206,8 +207,7 @@ final class Lifecycle {
     Promise<StreamChannel> promise = connecting;
     connecting = null;
     if (promise != null) {
-      writer.fail(cause);
-      reset(0);
+      reset(0, cause);
       driver.status.publish();
       promise.tryFailure(cause);
     }
@@ -234,8 +234,15 @@ final class Lifecycle {
     }
     state = State.ACTIVE;
     channel.pipeline().fireChannelActive();
+    if (failure() != null) {
+      serveLater();
+    }
+  }
+
+  /** The engine's own events may have come before the handlers were there to hear them. */
+  private void reportEarlyFailure() {
     PlaitException failure = failure();
-    if (failure != null) {
+    if (failure != null && isStarted() && !failureReported) {
       failed(failure);
       reader.onReadable();
     }
@@ -347,6 +354,18 @@ final class Lifecycle {
     }
   }
 
+  private void resetForBadBuffer(RuntimeException fault) {
+    IOException cause =
+        new StreamResetException(
+            stream + " was reset by this end: a written buffer could not be read", 0);
+    cause.initCause(fault);
+    reset(0, cause);
+    // A write with a void promise has no other way to tell.
+    if (isRegistered()) {
+      channel.pipeline().fireExceptionCaught(cause);
+    }
+  }
+
   void resetIfStalled() {
     if (isOpen() || writer.isEmpty()) {
       return;
@@ -403,9 +422,14 @@ final class Lifecycle {
 
   void serve() {
     due = false;
+    RuntimeException fault = writer.fault();
+    if (fault != null) {
+      resetForBadBuffer(fault);
+    }
     State current = state;
     if (isOpen()) {
-      writer.updateWritability();
+      reportEarlyFailure();
+      writability.update();
       reader.deliver();
     } else if (current != State.GONE) {
       state = State.GONE;

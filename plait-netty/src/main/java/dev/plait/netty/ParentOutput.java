@@ -1,5 +1,6 @@
 package dev.plait.netty;
 
+import dev.plait.config.Protocol;
 import dev.plait.engine.Engine;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -7,6 +8,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
+import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -32,6 +34,9 @@ final class ParentOutput implements ChannelFutureListener {
   /** Below this, a copy costs less than another piece in a gathering write. */
   private static final int MIN_BY_REFERENCE = 8 * 1024;
 
+  private static final int YAMUX_HEADER = 12;
+  private static final int SMUX_HEADER = 8;
+
   private final Driver driver;
   private final Engine engine;
   private final ChannelHandlerContext ctx;
@@ -39,6 +44,12 @@ final class ParentOutput implements ChannelFutureListener {
 
   /** The writes that end in this batch or before it, and then those that wait for the next. */
   private final ArrayDeque<ChannelPromise> promises = new ArrayDeque<>();
+
+  /** Written buffers to release once the engine's call has returned. */
+  private final ArrayDeque<ByteBuf> copied = new ArrayDeque<>();
+
+  /** Written buffers to release once the batch, which may have slices of them, is written. */
+  private final ArrayDeque<ByteBuf> lent = new ArrayDeque<>();
 
   private final ChannelFutureListener failureReporter = this::reportFailure;
   private int promisesInFlight;
@@ -49,10 +60,16 @@ final class ParentOutput implements ChannelFutureListener {
   /** The engine's view of {@link #buffer}, with the same indexes. */
   private ByteBuffer view = NO_ROOM;
 
+  // How the batch stood when the current frame had only its header.
+  private int piecesAtPayload;
+  private int cutAtPayload;
+  private int positionAtPayload;
+
   private int bufferSize = MIN_BUFFER;
   private int batchLimit = MIN_BATCH;
   private int batchSize;
   private long gatheredAt;
+  private boolean transmitting;
   private boolean inFlight;
   private @Nullable Throwable failure;
 
@@ -83,29 +100,73 @@ final class ParentOutput implements ChannelFutureListener {
       view = buffer.nioBuffer(0, room).slice();
     }
     view.limit(Math.min(view.capacity(), view.position() + room));
+    transmitting = true;
     int count = engine.transmit(view, now);
+    transmitting = false;
     batchSize += count;
     gatheredAt = now;
     if (count > bufferSize / 2) {
       bufferSize = Math.min(4 * bufferSize, MAX_BATCH);
     }
+    releaseAll(copied);
     return count > 0;
   }
 
-  /** Moves payload into the frame that the engine is making. */
-  void append(ByteBuf payload, int length) {
+  void beginPayload() {
+    piecesAtPayload = pieces.size();
+    cutAtPayload = buffer.readerIndex();
+    positionAtPayload = view.position();
+  }
+
+  /** Adds payload to the frame that the engine is making, and leaves its indexes alone. */
+  void append(ByteBuf payload, int index, int length) {
     if (length >= MIN_BY_REFERENCE && payload.isDirect()) {
+      if (!payload.isContiguous()) {
+        // A freed component must throw here, and not in the parent's write.
+        payload.nioBuffers(index, length);
+      }
       cutBuffer();
-      pieces.add(payload.readRetainedSlice(length));
-      return;
-    }
-    if (payload.hasArray()) {
-      view.put(payload.array(), payload.arrayOffset() + payload.readerIndex(), length);
+      pieces.add(payload.retainedSlice(index, length));
+    } else if (payload.hasArray()) {
+      view.put(payload.array(), payload.arrayOffset() + index, length);
     } else {
-      buffer.setBytes(view.position(), payload, payload.readerIndex(), length);
+      buffer.setBytes(view.position(), payload, index, length);
       view.position(view.position() + length);
     }
-    payload.skipBytes(length);
+  }
+
+  /** Takes back the frame that the engine is making, header and all. Its stream must be reset. */
+  void dropFrame() {
+    while (pieces.size() > piecesAtPayload) {
+      ReferenceCountUtil.safeRelease(pieces.removeLast());
+    }
+    buffer.setIndex(cutAtPayload, cutAtPayload);
+    int header = engine.config().protocol() == Protocol.YAMUX ? YAMUX_HEADER : SMUX_HEADER;
+    view.position(positionAtPayload - header);
+    if (pieces.isEmpty()) {
+      // The engine has counted the frame, and waits to hear that it was written.
+      pieces.add(Unpooled.EMPTY_BUFFER);
+    }
+  }
+
+  /**
+   * Releases a written buffer, of which {@code appended} bytes were appended, as soon as that is
+   * safe. Freeing a buffer may run the program's code.
+   */
+  void release(ByteBuf payload, int appended) {
+    if (appended >= MIN_BY_REFERENCE && failure == null && (inFlight || !pieces.isEmpty())) {
+      lent.add(payload);
+    } else if (transmitting) {
+      copied.add(payload);
+    } else {
+      WrittenBuffers.release(payload);
+    }
+  }
+
+  private static void releaseAll(ArrayDeque<ByteBuf> payloads) {
+    for (ByteBuf payload = payloads.poll(); payload != null; payload = payloads.poll()) {
+      WrittenBuffers.release(payload);
+    }
   }
 
   /** Completes {@code promise} once all that was appended so far is written. */
@@ -158,6 +219,7 @@ final class ParentOutput implements ChannelFutureListener {
       resizeBatch(now - gatheredAt);
       batchSize = 0;
       inFlight = false;
+      releaseAll(lent);
       completePromises(promisesInFlight);
     }
     reportFailure(write);
@@ -203,8 +265,11 @@ final class ParentOutput implements ChannelFutureListener {
   void discard(Throwable cause) {
     failure = cause;
     finishBuffer();
-    pieces.forEach(ByteBuf::release);
+    pieces.forEach(ReferenceCountUtil::safeRelease);
     pieces.clear();
+    transmitting = false;
+    releaseAll(copied);
+    releaseAll(lent);
     completePromises(promises.size());
   }
 }

@@ -27,9 +27,9 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p><b>Reading.</b> The peer gets credit only for bytes that were read, so turning {@code
  * AUTO_READ} off holds back this stream's sender and no other. A handler owns the buffers it gets.
  *
- * <p><b>Writing.</b> The channel owns a written buffer, which must not change afterwards. The
- * promise completes when the parent has written the bytes. Writes wait for the peer's window, and
- * while more than the high water mark waits the channel is not writable.
+ * <p><b>Writing.</b> The channel owns a written buffer, whose bytes must not change afterwards, and
+ * never moves its indexes. The promise completes when the parent has written the bytes. Writes wait
+ * for the peer's window, and while more than the high water mark waits the channel is not writable.
  *
  * <p><b>Ending.</b> {@link #shutdownOutput} and {@link #close} send all that was written, flushed
  * or not, and then the end of the stream. The peer's end closes the channel unless {@code
@@ -178,13 +178,13 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public long bytesBeforeUnwritable() {
-    long room = options.getWriteBufferHighWaterMark() - lifecycle.writer.pending() + 1;
+    long room = options.getWriteBufferHighWaterMark() - lifecycle.writability.pending() + 1;
     return isWritable() ? Math.max(0, room) : 0;
   }
 
   @Override
   public long bytesBeforeWritable() {
-    long excess = lifecycle.writer.pending() - options.getWriteBufferLowWaterMark() + 1;
+    long excess = lifecycle.writability.pending() - options.getWriteBufferLowWaterMark() + 1;
     return isWritable() ? 0 : Math.max(0, excess);
   }
 
@@ -270,12 +270,12 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
     @Override
     protected void incrementPendingOutboundBytes(long size) {
-      lifecycle.writer.addPending(size);
+      lifecycle.writability.heldInPipeline(size);
     }
 
     @Override
     protected void decrementPendingOutboundBytes(long size) {
-      lifecycle.writer.addPending(-size);
+      lifecycle.writability.releasedByPipeline(size);
     }
 
     @Override

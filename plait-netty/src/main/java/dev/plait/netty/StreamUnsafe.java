@@ -35,7 +35,8 @@ final class StreamUnsafe implements Channel.Unsafe {
     Promise<StreamChannel> opened = child.driver.loop.newPromise();
     opened.addListener(done -> Futures.complete(promise, done.cause()));
     promise.unvoid().addListener(done -> opened.cancel(false));
-    child.connect(opened);
+    // As on a TCP socket, the handlers that this call came through hear the outcome after it.
+    child.driver.loop.execute(() -> child.connect(opened));
   }
 
   @Override

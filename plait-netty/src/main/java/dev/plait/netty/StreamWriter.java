@@ -4,41 +4,38 @@ import dev.plait.engine.ByteSource;
 import dev.plait.engine.EngineStream;
 import dev.plait.error.StreamClosedException;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelPromise;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
-import java.util.concurrent.atomic.AtomicIntegerFieldUpdater;
-import java.util.concurrent.atomic.AtomicLongFieldUpdater;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A child's output. Writes stay here, as the program's own buffers, until the engine pulls them,
  * which it does only with credit. So the water marks tie writability to the peer's window.
  */
 final class StreamWriter implements ByteSource {
-  private static final AtomicLongFieldUpdater<StreamWriter> PENDING =
-      AtomicLongFieldUpdater.newUpdater(StreamWriter.class, "pending");
-  private static final AtomicIntegerFieldUpdater<StreamWriter> UNWRITABLE =
-      AtomicIntegerFieldUpdater.newUpdater(StreamWriter.class, "unwritable");
-
   /** Charged against the water marks for each buffer, so that tiny writes cannot pile up. */
   private static final int BUFFER_OVERHEAD = 96;
 
   private final Lifecycle child;
 
-  /** Buffers that have bytes, and promises, each of which waits for all that is ahead of it. */
-  private final ArrayDeque<Object> flushed = new ArrayDeque<>(3);
+  /** The flushed writes, of which the first has bytes, and then the others. */
+  private final WriteQueue writes = new WriteQueue();
 
-  private final ArrayDeque<Object> unflushed = new ArrayDeque<>(2);
+  private int flushed;
   private long flushedBytes;
+  private long unflushedBytes;
+
+  /** How much of the first write the engine has pulled. */
+  private int pulled;
+
+  /** Why a buffer could not be read. Nothing behind it may be sent. */
+  private @Nullable RuntimeException fault;
+
   private boolean progressed = true;
   private volatile boolean shutdown;
-
-  /** Counts writes on their way from other threads too. */
-  private volatile long pending;
-
-  private volatile int unwritable;
 
   StreamWriter(Lifecycle child) {
     this.child = child;
@@ -49,20 +46,16 @@ final class StreamWriter implements ByteSource {
   }
 
   boolean isEmpty() {
-    return flushed.isEmpty() && unflushed.isEmpty();
+    return writes.size() == 0;
   }
 
   /** False whenever a write would be rejected, or a loop that writes while it may would not end. */
   boolean isWritable() {
-    return unwritable == 0 && acceptsWrites();
+    return !child.writability.isFull() && acceptsWrites();
   }
 
   private boolean acceptsWrites() {
     return !shutdown && child.isOpen() && child.failure() == null;
-  }
-
-  long pending() {
-    return pending;
   }
 
   void write(Object message, ChannelPromise promise) {
@@ -77,25 +70,32 @@ final class StreamWriter implements ByteSource {
     } else if (!acceptsWrites()) {
       reject(message, promise, whyClosed());
     } else if (!promise.setUncancellable()) {
-      bytes.release();
+      ReferenceCountUtil.safeRelease(bytes);
+    } else if (bytes.isReadable()) {
+      enqueue(bytes, promise);
     } else {
-      int length = bytes.readableBytes();
-      if (length > 0) {
-        unflushed.add(bytes);
-      } else {
-        bytes.release();
-      }
       if (!promise.isVoid()) {
-        unflushed.add(promise);
+        writes.insert(writes.size(), Unpooled.EMPTY_BUFFER, 0, 0, promise);
       }
-      if (length > 0) {
-        addPending((long) length + BUFFER_OVERHEAD);
-      }
+      ReferenceCountUtil.safeRelease(bytes);
     }
   }
 
+  private void enqueue(ByteBuf bytes, ChannelPromise promise) {
+    try {
+      WrittenBuffers.hold(bytes);
+    } catch (RuntimeException e) {
+      promise.tryFailure(e);
+      return;
+    }
+    int length = bytes.readableBytes();
+    writes.insert(writes.size(), bytes, bytes.readerIndex(), length, promise);
+    unflushedBytes += length;
+    child.writability.queued((long) length + BUFFER_OVERHEAD);
+  }
+
   private void reject(Object message, ChannelPromise promise, Exception cause) {
-    ReferenceCountUtil.release(message);
+    ReferenceCountUtil.safeRelease(message);
     // A void promise reports to the pipeline, where a write that came too late is no news.
     if (!promise.isVoid() || (child.isOpen() && child.failure() == null)) {
       promise.tryFailure(cause);
@@ -113,25 +113,21 @@ final class StreamWriter implements ByteSource {
   }
 
   void flush() {
-    if (unflushed.isEmpty() || child.failure() != null) {
+    if (flushed == writes.size() || child.failure() != null) {
       return;
     }
-    for (Object entry = unflushed.poll(); entry != null; entry = unflushed.poll()) {
-      if (entry instanceof ByteBuf bytes) {
-        flushedBytes += bytes.readableBytes();
-        flushed.add(bytes);
-      } else {
-        completeAfterFlushed((ChannelPromise) entry);
-      }
-    }
+    flushed = writes.size();
+    flushedBytes += unflushedBytes;
+    unflushedBytes = 0;
+    advance(0);
     offer();
   }
 
   void completeAfterFlushed(ChannelPromise promise) {
-    if (flushed.isEmpty()) {
+    if (flushed == 0) {
       child.driver.output.completeWhenWritten(promise);
     } else if (!promise.isVoid()) {
-      flushed.add(promise);
+      writes.insert(flushed++, Unpooled.EMPTY_BUFFER, 0, 0, promise);
     }
   }
 
@@ -154,7 +150,7 @@ final class StreamWriter implements ByteSource {
     IOException failure = child.failure();
     if (failure != null) {
       shutdown = true;
-      failAll(unflushed, failure);
+      failFrom(flushed, 0, failure);
       promise.tryFailure(failure);
     } else if (stream != null) {
       flush();
@@ -170,31 +166,66 @@ final class StreamWriter implements ByteSource {
     return (int) Math.min(flushedBytes, Integer.MAX_VALUE);
   }
 
+  /**
+   * A frame goes whole or not at all. After a fault {@link #available} stays as it is, so that the
+   * engine does not end the stream cleanly before the child has reset it.
+   */
   @Override
   public void moveTo(ByteBuffer out, int length) {
     ParentOutput output = child.driver.output;
-    long freed = length;
-    for (int left = length; left > 0; ) {
-      ByteBuf bytes = (ByteBuf) flushed.element();
-      int count = Math.min(left, bytes.readableBytes());
-      output.append(bytes, count);
-      left -= count;
-      if (!bytes.isReadable()) {
-        flushed.remove();
-        bytes.release();
-        freed += BUFFER_OVERHEAD;
-        while (flushed.peek() instanceof ChannelPromise promise) {
-          flushed.remove();
-          output.completeWhenWritten(promise);
-        }
+    output.beginPayload();
+    if (fault == null) {
+      try {
+        append(output, length);
+      } catch (RuntimeException e) {
+        fault = e;
+        child.serveLater();
       }
     }
-    flushedBytes -= length;
-    progressed = true;
-    PENDING.addAndGet(this, -freed);
-    if (unwritable != 0) {
-      child.serveLater();
+    if (fault != null) {
+      output.dropFrame();
+      return;
     }
+    progressed = true;
+    child.writability.sent(advance(length));
+  }
+
+  private void append(ParentOutput output, int length) {
+    int skip = pulled;
+    for (int i = 0, left = length; left > 0; i++) {
+      int count = Math.min(left, writes.length(i) - skip);
+      if (count > 0) {
+        ByteBuf bytes = writes.bytes(i);
+        WrittenBuffers.check(bytes);
+        output.append(bytes, writes.index(i) + skip, count);
+      }
+      left -= count;
+      skip = 0;
+    }
+  }
+
+  /** Hands over the writes that end within {@code length} more bytes. Returns the charge freed. */
+  private long advance(int length) {
+    ParentOutput output = child.driver.output;
+    long freed = length;
+    long reached = (long) pulled + length;
+    for (; flushed > 0 && writes.length(0) <= reached; flushed--) {
+      int size = writes.length(0);
+      if (size > 0) {
+        output.release(writes.bytes(0), size);
+        reached -= size;
+        freed += BUFFER_OVERHEAD;
+      }
+      output.completeWhenWritten(writes.promise(0));
+      writes.removeFirst();
+    }
+    pulled = (int) reached;
+    flushedBytes -= length;
+    return freed;
+  }
+
+  @Nullable RuntimeException fault() {
+    return fault;
   }
 
   boolean progressedSinceLastAsked() {
@@ -205,36 +236,23 @@ final class StreamWriter implements ByteSource {
 
   /** Drops every write. Call it only once the engine will pull no more. */
   void fail(IOException cause) {
+    int pulledOfFirst = pulled;
+    flushed = 0;
     flushedBytes = 0;
-    failAll(flushed, cause);
-    failAll(unflushed, cause);
+    pulled = 0;
+    fault = null;
+    failFrom(0, pulledOfFirst, cause);
   }
 
-  private void failAll(ArrayDeque<Object> entries, IOException cause) {
-    for (Object entry = entries.poll(); entry != null; entry = entries.poll()) {
-      if (entry instanceof ByteBuf bytes) {
-        bytes.release();
-      } else {
-        ((ChannelPromise) entry).tryFailure(cause);
+  /** Takes them all out first, since a listener may call back. */
+  private void failFrom(int position, int pulledOfFirst, IOException cause) {
+    unflushedBytes = 0;
+    WriteQueue dropped = writes.removeFrom(position);
+    for (int i = 0; i < dropped.size(); i++) {
+      child.driver.output.release(dropped.bytes(i), i == 0 ? pulledOfFirst : 0);
+      if (!dropped.promise(i).isVoid()) {
+        dropped.promise(i).tryFailure(cause);
       }
-    }
-  }
-
-  /** Thread-safe. */
-  void addPending(long bytes) {
-    PENDING.addAndGet(this, bytes);
-    updateWritability();
-  }
-
-  /** Thread-safe. */
-  void updateWritability() {
-    int was = unwritable;
-    boolean crossed =
-        was == 0
-            ? pending > child.channel.config().getWriteBufferHighWaterMark()
-            : pending == 0 || pending < child.channel.config().getWriteBufferLowWaterMark();
-    if (crossed && UNWRITABLE.compareAndSet(this, was, 1 - was) && child.isRegistered()) {
-      child.channel.pipeline().fireChannelWritabilityChanged();
     }
   }
 }

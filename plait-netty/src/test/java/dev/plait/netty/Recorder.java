@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 
-/** Keeps what a stream's pipeline is given. */
+/** Keeps what the pipeline of a stream, or of a socket, is given. */
 class Recorder extends ChannelInboundHandlerAdapter {
   final List<String> events = new CopyOnWriteArrayList<>();
   final ByteArrayOutputStream bytes = new ByteArrayOutputStream();
@@ -32,7 +32,9 @@ class Recorder extends ChannelInboundHandlerAdapter {
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
-    channel = (StreamChannel) ctx.channel();
+    if (ctx.channel() instanceof StreamChannel stream) {
+      channel = stream;
+    }
   }
 
   @Override
