@@ -31,7 +31,7 @@ import java.util.concurrent.TimeUnit;
 
 /** An agent dials out to its hub, and the hub makes gRPC calls to the agent. */
 public final class GrpcBehindNat {
-  private static final MethodDescriptor<String, String> GREET = method("Greet", MethodType.UNARY);
+  static final MethodDescriptor<String, String> GREET = method("Greet", MethodType.UNARY);
   private static final MethodDescriptor<String, String> SHOUT =
       method("Shout", MethodType.BIDI_STREAMING);
 
@@ -70,7 +70,7 @@ public final class GrpcBehindNat {
     }
   }
 
-  private static SessionHandler acceptFrom(SessionHandler agent, NettyLoopback netty) {
+  static SessionHandler acceptFrom(SessionHandler agent, NettyLoopback netty) {
     CompletableFuture<SessionHandler> accepted = new CompletableFuture<>();
     InetSocketAddress hubAddress =
         netty.listen(
@@ -95,7 +95,7 @@ public final class GrpcBehindNat {
     System.out.println(shout.hasNext() ? "more follows" : "the call is complete");
   }
 
-  private static ServerServiceDefinition service() {
+  static ServerServiceDefinition service() {
     return ServerServiceDefinition.builder("Agent")
         .addMethod(GREET, ServerCalls.asyncUnaryCall(GrpcBehindNat::greet))
         .addMethod(SHOUT, ServerCalls.asyncBidiStreamingCall(Shouter::new))
