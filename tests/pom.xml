@@ -66,5 +66,12 @@
       <version>0.30.0</version>
       <scope>test</scope>
     </dependency>
+    <!-- A second TLS provider, which resumes sessions by other rules than the JDK. -->
+    <dependency>
+      <groupId>org.conscrypt</groupId>
+      <artifactId>conscrypt-openjdk-uber</artifactId>
+      <version>2.9.0</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
@@ -90,7 +91,8 @@ public final class Encryption {
 
   /**
    * Uses the certificates of {@code context}. A client checks that the server's is for the host
-   * that it dialled; a server accepts any client.
+   * that it dialled; a server accepts any client. No earlier TLS session stands in for a check: the
+   * trust manager is asked on every connection.
    */
   public static Encryption tls(SSLContext context) {
     return new Encryption(context, false);
@@ -141,13 +143,12 @@ public final class Encryption {
    * @throws SSLException if there is no name to check the server's certificate against
    */
   public SSLEngine newClientEngine(@Nullable SocketAddress server) throws SSLException {
-    // With no port there is no key to cache the TLS session under, so it is never resumed.
     SSLEngine engine =
         secret != null
             ? clientContext.createSSLEngine()
-            : clientContext.createSSLEngine(nameOf(server), -1);
+            : FullHandshakeEngine.client(clientContext, nameOf(server));
     engine.setUseClientMode(true);
-    SSLParameters parameters = parametersFor(engine);
+    SSLParameters parameters = parametersFor(engine, clientContext);
     if (secret == null) {
       parameters.setEndpointIdentificationAlgorithm("HTTPS");
     }
@@ -157,9 +158,12 @@ public final class Encryption {
 
   /** Like {@link #newClientEngine} for the server end. */
   public SSLEngine newServerEngine() {
-    SSLEngine engine = serverContext.createSSLEngine();
+    SSLEngine engine =
+        secret != null
+            ? serverContext.createSSLEngine()
+            : FullHandshakeEngine.server(serverContext);
     engine.setUseClientMode(false);
-    SSLParameters parameters = parametersFor(engine);
+    SSLParameters parameters = parametersFor(engine, serverContext);
     if (mutual) {
       parameters.setNeedClientAuth(true);
     }
@@ -168,12 +172,16 @@ public final class Encryption {
   }
 
   /**
-   * Checks the peer of a finished handshake. A resumed TLS session bypasses trust managers, but not
-   * this.
+   * Checks the peer of a finished handshake.
    *
+   * @param engine from {@link #newClientEngine} or {@link #newServerEngine}; any other may have
+   *     resumed a TLS session without asking its trust manager, which this cannot tell
    * @throws SSLPeerUnverifiedException if the peer has not proved what this end demands
    */
   public void checkPeer(SSLEngine engine) throws SSLPeerUnverifiedException {
+    if (engine instanceof FullHandshakeEngine own) {
+      own.checkWasFull();
+    }
     boolean client = engine.getUseClientMode();
     if (secret != null) {
       (client ? secret.client() : secret.server()).checkPeer(engine.getSession());
@@ -194,17 +202,17 @@ public final class Encryption {
             + " give one with Encryption.withServerName");
   }
 
-  private SSLParameters parametersFor(SSLEngine engine) {
+  private SSLParameters parametersFor(SSLEngine engine, SSLContext context) {
     List<String> enabled = List.of(engine.getEnabledCipherSuites());
     SSLParameters parameters = engine.getSSLParameters();
     parameters.setProtocols(new String[] {"TLSv1.3"});
-    parameters.setCipherSuites(
+    Stream<String> suites =
         cipherSuite != null
-            ? new String[] {cipherSuite.name()}
-            : Arrays.stream(CipherSuite.values())
-                .map(CipherSuite::name)
-                .filter(enabled::contains)
-                .toArray(String[]::new));
+            ? Stream.of(cipherSuite.name())
+            : Arrays.stream(CipherSuite.values()).map(CipherSuite::name).filter(enabled::contains);
+    parameters.setCipherSuites(
+        Stream.concat(suites, OtherProviders.suitesToKeep(context, enabled).stream())
+            .toArray(String[]::new));
     // A peer without AES instructions asks for ChaCha20 first.
     parameters.setUseCipherSuitesOrder(false);
     return parameters;

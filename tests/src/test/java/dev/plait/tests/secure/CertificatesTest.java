@@ -1,5 +1,6 @@
 package dev.plait.tests.secure;
 
+import static dev.plait.tests.secure.TestCertificate.NAME;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
@@ -14,45 +15,25 @@ import dev.plait.tests.driver.Listener;
 import dev.plait.tests.driver.TestSession;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.file.Path;
-import java.security.KeyStore;
-import java.util.ArrayList;
-import java.util.List;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.TrustManager;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** An ordinary SSLContext, with a certificate for {@link #NAME}. */
+/** An ordinary SSLContext, with a certificate for {@link TestCertificate#NAME}. */
 class CertificatesTest extends Scene {
-  private static final String NAME = "plait.test";
-  private static final String PASSWORD = "for-a-test";
-
   private static SSLContext withKey;
   private static SSLContext withoutKey;
 
   @BeforeAll
-  static void makeCertificate(@TempDir Path folder) throws Exception {
-    Path file = folder.resolve("keys.p12");
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
-    command.addAll(List.of("-genkeypair", "-keyalg", "EC", "-keystore", file.toString()));
-    command.addAll(List.of("-storepass", PASSWORD, "-dname", "CN=Test", "-ext", "san=dns:" + NAME));
-    assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
-
-    KeyStore store = KeyStore.getInstance(file.toFile(), PASSWORD.toCharArray());
-    KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
-    keys.init(store, PASSWORD.toCharArray());
-    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-    trust.init(store);
+  static void makeContexts() throws Exception {
+    TrustManager[] trust = {TestCertificate.trustManager()};
     withKey = SSLContext.getInstance("TLS");
-    withKey.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+    withKey.init(TestCertificate.keyManagers(), trust, null);
     withoutKey = SSLContext.getInstance("TLS");
-    withoutKey.init(null, trust.getTrustManagers(), null);
+    withoutKey.init(null, trust, null);
   }
 
   /** Dials loopback as if {@code host} had resolved to it. */
