@@ -36,14 +36,6 @@ public final class Stream implements ByteChannel {
    */
   private static final int DIRECT_WRITE = 32 * 1024;
 
-  /** What tells the peer that the output is whole. */
-  private enum Ending {
-    BY_CLOSE,
-    /** An {@link Upload} is under way, and a close resets the stream. */
-    BY_SHUTDOWN_ONLY,
-    TOLD
-  }
-
   private final Session session;
   private final Monitor monitor;
   private final EngineStream stream;
@@ -58,7 +50,8 @@ public final class Stream implements ByteChannel {
 
   private volatile boolean closed;
 
-  private Ending ending = Ending.BY_CLOSE;
+  /** Whether the output was shut down while the stream was sound. */
+  private boolean finished;
 
   Stream(Session session, Monitor monitor, EngineStream stream) {
     this.session = session;
@@ -91,7 +84,7 @@ public final class Stream implements ByteChannel {
    * then, closing it or this stream resets the stream. {@link #shutdownOutput} finishes it too.
    */
   public Upload upload() {
-    monitor.run(() -> ending = ending == Ending.TOLD ? ending : Ending.BY_SHUTDOWN_ONLY);
+    monitor.run(stream::beginUpload);
     return new Upload(this);
   }
 
@@ -288,9 +281,7 @@ public final class Stream implements ByteChannel {
 
   private void endOutput() {
     resetIfMidWrite();
-    if (!closed && stream.failure().isEmpty()) {
-      ending = Ending.TOLD;
-    }
+    finished |= !closed && stream.failure().isEmpty();
     stream.shutdownOutput();
     wakeWriters();
   }
@@ -298,12 +289,12 @@ public final class Stream implements ByteChannel {
   void finishUpload() throws IOException {
     monitor.lock();
     try {
-      if (ending != Ending.TOLD) {
+      if (!finished) {
         // An empty write fails for every reason that would keep the end from the peer.
         stream.write(ByteBuffer.allocate(0));
         endOutput();
       }
-      if (ending != Ending.TOLD) {
+      if (!finished) {
         throw new StreamClosedException(this + " was reset: another thread was still writing it");
       }
     } finally {
@@ -311,15 +302,14 @@ public final class Stream implements ByteChannel {
     }
   }
 
-  void resetIfUploading() {
-    monitor.run(this::cutShortIfUploading);
-  }
-
-  private void cutShortIfUploading() {
-    if (ending == Ending.BY_SHUTDOWN_ONLY) {
-      stream.cutShort();
-      markClosed();
-    }
+  void resetUnlessFinished() {
+    monitor.run(
+        () -> {
+          if (!finished) {
+            stream.reset(0);
+            markClosed();
+          }
+        });
   }
 
   /** Stops reading: later reads fail, and what arrives is discarded. The peer is not told. */
@@ -340,7 +330,7 @@ public final class Stream implements ByteChannel {
   public void close() {
     monitor.lock();
     try {
-      cutShortIfUploading();
+
       resetIfMidWrite();
       stream.close();
       markClosed();
@@ -371,7 +361,7 @@ public final class Stream implements ByteChannel {
 
   private void resetIfMidWrite() {
     if (writing != null && writing.available() > 0) {
-      cutShortIfUploading();
+
       stream.reset(0);
       markClosed();
     }

@@ -52,6 +52,6 @@ public final class Upload extends OutputStream {
   /** Resets the stream, unless the upload was finished; then it does nothing. It does not block. */
   @Override
   public void close() {
-    stream.resetIfUploading();
+    stream.resetUnlessFinished();
   }
 }

@@ -6,6 +6,7 @@ import dev.plait.config.Config;
 import dev.plait.netty.SessionHandler;
 import dev.plait.netty.StreamBootstrap;
 import dev.plait.netty.StreamChannel;
+import dev.plait.netty.Upload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandler;
@@ -37,8 +38,11 @@ public final class NettyTour {
               .open()
               .sync()
               .getNow();
-      stream.writeAndFlush(Unpooled.copiedBuffer("hello", UTF_8)).sync();
-      stream.shutdownOutput().sync();
+      try (Upload request = stream.upload()) {
+        request.write(Unpooled.copiedBuffer("hello", UTF_8));
+        request.finish().sync(); // An exception before this line resets the stream.
+      }
+      stream.whenDelivered().sync();
       stream.closeFuture().sync();
 
       System.out.println("round trip: " + session.ping().sync().getNow());

@@ -33,6 +33,16 @@ class BlockingExamplesTest {
   }
 
   @Test
+  void aFileIsConfirmedAndOneThatBreaksOffIsReset() throws Exception {
+    assertThat(Printed.by(ConfirmedUpload::main))
+        .containsExactly(
+            "delivered",
+            "received 100000 bytes",
+            "the disk failed",
+            "stream 3 was reset by the peer with code 0");
+  }
+
+  @Test
   void tlsRunsInsideAStream() throws Exception {
     assertThat(Printed.by(TlsInsideStream::main)).containsExactly("hello over TLSv1.3");
   }

@@ -74,6 +74,9 @@ public final class EngineStream {
 
   static final int REPORT_DELAYED = 1 << 25;
 
+  /** Only a shutdown of its output may tell the peer that it is whole. */
+  static final int UPLOAD = 1 << 26;
+
   private static final int MAX_WEIGHT = 256;
 
   private final Engine engine;
@@ -330,15 +333,13 @@ public final class EngineStream {
   }
 
   /**
-   * Like {@link #reset()}, but the peer never takes the stream for complete. On smux, which has no
-   * reset, the stream therefore gets no end at all: the peer's read fails at once if that is Plait
-   * on smux 2, and otherwise waits until the session ends.
+   * Makes the output count only once it is finished by {@link #shutdownOutput}. Until then {@link
+   * #close} resets the stream, and no reset passes for the end. On smux, which has no reset, the
+   * stream then gets no end at all: the peer's read fails at once if that is Plait on smux 2, and
+   * otherwise waits until the session ends.
    */
-  public void cutShort() {
-    if (is(HELD)) {
-      set(CUT_SHORT);
-      reset(0);
-    }
+  public void beginUpload() {
+    set(UPLOAD);
   }
 
   /** Returns a snapshot, as of the last time that the engine was told. */

@@ -128,8 +128,11 @@ final class Opener {
       return;
     }
     boolean spent = stream.sent >= Dialect.IMPLICIT_WINDOW;
-    boolean hasMore = stream.is(EngineStream.WANTS_WRITABLE) && !stream.is(EngineStream.OUTPUT_SHUT);
-    if (spent && stream.reported == 0 && engine.dialect.flowControl() == Dialect.FlowControl.WINDOW) {
+    boolean hasMore =
+        stream.is(EngineStream.WANTS_WRITABLE) && !stream.is(EngineStream.OUTPUT_SHUT);
+    if (spent
+        && stream.reported == 0
+        && engine.dialect.flowControl() == Dialect.FlowControl.WINDOW) {
       // The peer has to hold a whole window until it reads, and then it reports.
       takeSlotUnasked(stream);
     } else if (spent || (rests && !hasMore)) {
@@ -176,7 +179,7 @@ final class Opener {
   void resume() {
     // On smux a stream takes its slot only when it is written to, so the program needs a turn.
     int free = engine.config.maxPendingOpens() - (slotsHeld - abandoned);
- for (int left = free; left > 0 && canResume(); left--) {
+    for (int left = free; left > 0 && canResume(); left--) {
       EngineStream stream = waiting.iterator().next();
       try {
         checkCanOpen();

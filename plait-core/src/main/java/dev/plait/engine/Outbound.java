@@ -65,7 +65,7 @@ final class Outbound {
       if (taken < allowed && !stream.is(AWAITS_MEMORY)) {
         stream.set(AWAITS_MEMORY);
         awaitingMemory.add(stream);
- engine.opener.written(stream);
+        engine.opener.written(stream);
       }
     }
     if (taken > 0

@@ -38,7 +38,7 @@ final class Shutdown {
 
   private @Nullable IOException writeFailure;
   private boolean live = true;
- private boolean draining;
+  private boolean draining;
   private boolean closing;
   private boolean aborted;
   private boolean hangUpSkipped;
@@ -87,7 +87,8 @@ final class Shutdown {
     return phase == Phase.TERMINATED;
   }
 
-  void goAway() { if (isLive() && !isOutputFinished()) {
+  void goAway() {
+    if (isLive() && !isOutputFinished()) {
       sayGoAway(NORMAL);
     }
   }
@@ -141,7 +142,10 @@ final class Shutdown {
     hangUpSkipped = true;
   }
 
-  void violated(ProtocolViolationException violation) { if (isOutputFinished()) { terminate(violation); } else if (isLive()) {
+  void violated(ProtocolViolationException violation) {
+    if (isOutputFinished()) {
+      terminate(violation);
+    } else if (isLive()) {
       judge(violation, engine.tail.arrived());
       stopSending(violation, Phase.FAREWELL);
       sayGoAway(PROTOCOL_ERROR);
@@ -153,8 +157,9 @@ final class Shutdown {
     IOException reason = failure != null ? failure : writeFailure;
     boolean clean = failure == null && !engine.inbound.isMidFrame();
     // A peer that takes its leave in good order has answered every stream that it has used.
- boolean leftWithoutIt = goAwayReceived && engine.tail.hasUnseenStream();
- terminate(explainEnd(reason), !leftWithoutIt && engine.tail.arrivedBeforeHangUp(clean, closing));
+    boolean leftWithoutIt = goAwayReceived && engine.tail.hasUnseenStream();
+    terminate(
+        explainEnd(reason), !leftWithoutIt && engine.tail.arrivedBeforeHangUp(clean, closing));
   }
 
   private SessionClosedException explainEnd(@Nullable IOException reason) {
@@ -220,7 +225,9 @@ final class Shutdown {
   }
 
   private void stopSending(SessionClosedException reason, Phase next) {
-    phase = next; live = false; end(reason);
+    phase = next;
+    live = false;
+    end(reason);
     for (EngineStream stream : engine.streams.snapshot()) {
       engine.outbound.discard(stream);
       engine.credits.finished(stream);
@@ -338,13 +345,13 @@ final class Shutdown {
       }
       case CONFIRMING -> {
         if (engine.dialect.canPing()) {
- stopSending(reason, Phase.FAREWELL);
- // Last, because most peers drop every stream when they see it.
- sayGoAway(NORMAL);
- } else {
- // Nothing is confirmed yet, so what the peer says of its streams from here on matters.
- awaitHangUp(now);
- }
+          stopSending(reason, Phase.FAREWELL);
+          // Last, because most peers drop every stream when they see it.
+          sayGoAway(NORMAL);
+        } else {
+          // Nothing is confirmed yet, so what the peer says of its streams from here on matters.
+          awaitHangUp(now);
+        }
       }
       case FAREWELL -> awaitHangUp(now);
       case AWAITING_HANG_UP -> terminate(reason, true);
@@ -353,9 +360,11 @@ final class Shutdown {
   }
 
   private void awaitHangUp(long now) {
- phase = Phase.AWAITING_HANG_UP; finishedAt = now; }
+    phase = Phase.AWAITING_HANG_UP;
+    finishedAt = now;
+  }
 
- private void timeOut() {
+  private void timeOut() {
     long closeTimeout = engine.config.closeTimeout().toNanos();
     boolean unsent = engine.tail.isUnsent() || engine.tail.isFinUnsent();
     // With no time to wait there is no asking, so only what is known to be lost counts.

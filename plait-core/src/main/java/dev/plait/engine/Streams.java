@@ -100,7 +100,8 @@ final class Streams {
     if (!stream.is(HELD)) {
       return;
     }
-    if (stream.is(WAITING) || stream.unsent() > stream.outbox.size()) {
+    boolean unfinished = stream.is(EngineStream.UPLOAD) && !stream.is(OUTPUT_SHUT);
+    if (stream.is(WAITING) || unfinished || stream.unsent() > stream.outbox.size()) {
       stream.reset(0);
     }
     stream.clear(HELD);
@@ -152,14 +153,14 @@ final class Streams {
   }
 
   private void tellReset(EngineStream stream, long code) {
-    boolean looksWhole = !engine.dialect.canReset() && stream.is(EngineStream.CUT_SHORT);
-    if (looksWhole && stream.failure != null) {
+    if (!engine.dialect.canReset() && stream.is(EngineStream.CUT_SHORT)) {
       // Where a reset looks like FIN, a closing session's own end tells the peer more.
       return;
     }
+
     engine.counters.resetsSent++;
     StreamEvents.reset(stream, code, false);
-    if (!looksWhole) {
+    if (engine.dialect.canReset() || !stream.is(EngineStream.UPLOAD)) {
       sendReset(stream.id, (int) code);
     }
     releaseWriter(stream.id, stream.consumed());
@@ -192,7 +193,8 @@ final class Streams {
       engine.refusals.refused(stream);
     }
     boolean writing = stream.unsent() > 0 || stream.is(EngineStream.WANTS_WRITABLE);
-    if ((writing || (!stream.is(FIN_RECEIVED) && stream.failure == null)) && !isOverOnWire(stream)) {
+    if ((writing || (!stream.is(FIN_RECEIVED) && stream.failure == null))
+        && !isOverOnWire(stream)) {
       resetByPeer(stream, 0);
     }
   }

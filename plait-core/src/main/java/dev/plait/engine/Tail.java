@@ -78,7 +78,11 @@ final class Tail {
   /** Whether a stream was written to that the peer has shown no sign of having seen. */
   boolean hasUnseenStream() {
     return engine.streams.snapshot().stream()
-        .anyMatch(stream -> stream.sent > 0 && !stream.is(EngineStream.ESTABLISHED | EngineStream.RESET) && !receipts.isConfirmed(stream.sentUpTo));
+        .anyMatch(
+            stream ->
+                stream.sent > 0
+                    && !stream.is(EngineStream.ESTABLISHED | EngineStream.RESET)
+                    && !receipts.isConfirmed(stream.sentUpTo));
   }
 
   /** Whether all payload counts as arrived although the peer has not hung up. */

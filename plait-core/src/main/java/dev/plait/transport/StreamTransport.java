@@ -1,10 +1,10 @@
 package dev.plait.transport;
 
 import java.io.FileOutputStream;
-import java.io.PipedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.io.PipedOutputStream;
 import java.nio.ByteBuffer;
 
 /** A pair of byte streams, such as a child process's standard output and input. */

@@ -51,6 +51,8 @@ final class Lifecycle {
   private volatile int weight = 1;
   private @Nullable Promise<StreamChannel> connecting;
   private boolean failureReported;
+
+  private boolean upload;
   private boolean due;
 
   Lifecycle(StreamChannel channel, Driver driver) {
@@ -135,6 +137,9 @@ final class Lifecycle {
     adopted.attach(this);
     adopted.readInto(reader);
     applyWeight();
+    if (upload) {
+      adopted.beginUpload();
+    }
     driver.children.add(this);
   }
 
@@ -283,8 +288,34 @@ final class Lifecycle {
       promise.tryFailure(closed());
       return;
     }
+
     writer.shutdown(promise);
     closeIfShutDown();
+  }
+
+  void beginUpload() {
+    upload = true;
+    if (stream != null) {
+      stream.beginUpload();
+    }
+  }
+
+  private boolean isUnfinished() {
+    return upload && !writer.isShutdown();
+  }
+
+  void resetUnlessFinished() {
+    if (isUnfinished()) {
+      reset(0);
+    }
+  }
+
+  void awaitDelivery(Promise<Void> delivered) {
+    if (stream == null) {
+      delivered.tryFailure(closed());
+      return;
+    }
+    Futures.relay(stream.whenDelivered(), delivered);
   }
 
   void shutdownInput(ChannelPromise promise) {
@@ -307,7 +338,7 @@ final class Lifecycle {
     if (!isOpen()) {
       return;
     }
-    if (streamId == 0 || (state != State.ACTIVE && isHandlingException())) {
+    if (streamId == 0 || isUnfinished() || (state != State.ACTIVE && isHandlingException())) {
       reset(0);
       return;
     }
@@ -359,6 +390,8 @@ final class Lifecycle {
         new StreamResetException(
             stream + " was reset by this end: a written buffer could not be read", 0);
     cause.initCause(fault);
+    // As with an upload, the part that was sent must not pass for the whole.
+    beginUpload();
     reset(0, cause);
     // A write with a void promise has no other way to tell.
     if (isRegistered()) {

@@ -119,6 +119,34 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
     return closed;
   }
 
+  /**
+   * Begins output that has to be {@linkplain Upload#finish finished}. From now until then, closing
+   * the upload or this channel resets the stream. {@link #shutdownOutput} finishes it too.
+   */
+  public Upload upload() {
+    lifecycle.onLoop(lifecycle::beginUpload);
+    return new Upload(this);
+  }
+
+  /**
+   * Flushes, and returns a future that succeeds once the peer's multiplexer is known to have this
+   * stream and everything written so far. It may be called after the channel has closed. Cancel it
+   * to stop waiting. Only a reply can prove that the peer's program has acted on the bytes.
+   *
+   * <p>On yamux the proof is the answer to a ping that followed the bytes, with no refusal or reset
+   * before it. On smux 2 it is the peer's report that they were read, which Go's smux may never
+   * send for a stream's last bytes. The future fails if the stream or the session does first, with
+   * {@link dev.plait.error.UnconfirmedException} when no proof is to be expected any more, and with
+   * {@link UnsupportedOperationException} on smux 1, which confirms nothing.
+   */
+  public Future<Void> whenDelivered() {
+    if (isOpen() && !eventLoop().isShuttingDown()) {
+      // Through the pipeline, since a handler such as SslHandler holds writes until then.
+      flush();
+    }
+    return session().call((driver, delivered) -> lifecycle.awaitDelivery(delivered));
+  }
+
   /** Takes a snapshot of its counters. The future fails if the stream was never opened. */
   public Future<StreamStats> stats() {
     return session().inspect(driver -> lifecycle.stats());

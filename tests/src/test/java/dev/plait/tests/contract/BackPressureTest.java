@@ -1,7 +1,5 @@
 package dev.plait.tests.contract;
 
-import dev.plait.error.StreamResetException;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static dev.plait.config.Protocol.SMUX1;
 import static dev.plait.config.Protocol.SMUX2;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
@@ -11,8 +9,10 @@ import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.config.Config;
+import dev.plait.error.StreamResetException;
 import dev.plait.testkit.RawFrame;
 import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;

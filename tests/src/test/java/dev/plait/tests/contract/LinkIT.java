@@ -17,7 +17,6 @@ import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.Listener;
 import dev.plait.tests.driver.Role;
 import dev.plait.tests.driver.TestSession;
-import dev.plait.tests.driver.TestStream;
 import java.io.IOException;
 import java.util.Arrays;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -45,23 +44,18 @@ class LinkIT {
       throws Exception {
     Pair pair = connect(subject, Link.SLOW, subject.config().initialWindow(8 * MIB));
     Pair.Streams streams = upload(pair);
-    // A thread that is held up early on makes the link look longer, until it is measured again.
-    long inFlight = Long.MAX_VALUE;
-    for (int i = 0; i < 80 && inFlight >= 512 * KIB; i++) {
-      inFlight = medianInFlight(pair, streams.far());
-    }
-    assertThat(inFlight).isLessThan(512 * KIB);
-    pair.client().abort();
-  }
-
-  private static long medianInFlight(Pair pair, TestStream reader) throws IOException {
-    long[] inFlight = new long[20];
+    long[] inFlight = new long[160];
     for (int i = 0; i < inFlight.length; i++) {
-      reader.read(64 * KIB);
+      streams.far().read(64 * KIB);
       inFlight[i] = pair.client().stats().payloadSent() - pair.server().stats().payloadReceived();
     }
-    Arrays.sort(inFlight);
-    return inFlight[inFlight.length / 2];
+
+    // A thread that is held up makes a single count too high, or the link look longer for a while.
+    long over = Arrays.stream(inFlight).filter(bytes -> bytes >= 512 * KIB).count();
+    assertThat(over)
+        .as("counts over the bound in %s", Arrays.toString(inFlight))
+        .isLessThan(inFlight.length / 10);
+    pair.client().abort();
   }
 
   private Pair connect(Subject subject, Link link, Config.Builder builder) throws IOException {

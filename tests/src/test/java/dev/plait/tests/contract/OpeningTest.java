@@ -1,9 +1,8 @@
 package dev.plait.tests.contract;
 
-import java.util.Arrays;
+import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
 import static dev.plait.tests.contract.rig.Bytes.random;
-import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
 import static java.time.Duration.ofMillis;
@@ -27,6 +26,7 @@ import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.TestStream;
 import java.io.EOFException;
 import java.net.SocketTimeoutException;
+import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -112,7 +112,8 @@ class OpeningTest {
     assertThat(pair.server().stats().streamsRefused()).isZero();
   }
 
-  @OnEverySetup void anOpenPastTheStreamLimitFailsAloneUntilAStreamEnds(Setup setup) throws Exception {
+  @OnEverySetup
+  void anOpenPastTheStreamLimitFailsAloneUntilAStreamEnds(Setup setup) throws Exception {
     Pair pair = rig.connect(setup, setup.config().maxStreams(2), setup.config());
     Pair.Streams first = pair.stream();
     Pair.Streams second = pair.reversed().stream();

@@ -1,12 +1,11 @@
 package dev.plait.tests.contract;
 
-import dev.plait.config.Config;
-import java.time.Duration;
 import static dev.plait.tests.contract.rig.Bytes.WINDOW;
 import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.plait.config.Config;
 import dev.plait.error.PlaitException;
 import dev.plait.tests.contract.rig.Call;
 import dev.plait.tests.contract.rig.OnEveryDriver;
@@ -15,6 +14,7 @@ import dev.plait.tests.contract.rig.Rig;
 import dev.plait.tests.contract.rig.Sockets;
 import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.TestSession;
+import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
@@ -35,8 +35,8 @@ class SuddenEndTest {
     SplittableRandom random = new SplittableRandom(1);
     for (int round = 0; round < ROUNDS; round++) {
       // An smux 1 close with no hang-up to wait for takes its whole timeout to fail.
- Config.Builder config = subject.config().closeTimeout(Duration.ofSeconds(1));
- Pair pair = rig.connect(subject, Sockets.unix(), config);
+      Config.Builder config = subject.config().closeTimeout(Duration.ofSeconds(1));
+      Pair pair = rig.connect(subject, Sockets.unix(), config);
       Pair.Streams streams = pair.stream();
       TestSession session = pair.client();
       List<Call<String>> calls =

@@ -119,4 +119,6 @@ class UnrulyPeerTest {
     assertThat(write.failure()).isInstanceOf(ConnectionLostException.class);
     assertThat(stream.readAll()).isEqualTo(text("last words"));
     stream.close();
- assertThatThrownBy(ends.session()::close).isInstanceOf(ConnectionLostException.class); } }
+    assertThatThrownBy(ends.session()::close).isInstanceOf(ConnectionLostException.class);
+  }
+}

@@ -2,6 +2,7 @@ package dev.plait.tests.driver;
 
 import dev.plait.Session;
 import dev.plait.Stream;
+import dev.plait.Upload;
 import dev.plait.config.Config;
 import dev.plait.engine.SessionStats;
 import dev.plait.error.SessionClosedException;
@@ -109,9 +110,21 @@ public final class BlockingDriver implements Driver {
       stream.flush();
     }
 
-    @Override public void awaitDelivery() throws IOException { stream.awaitDelivery(); }
+    @Override
+    public void awaitDelivery() throws IOException {
+      stream.awaitDelivery();
+    }
 
- @Override public void shutdownOutput() { stream.shutdownOutput(); }
+    @Override
+    public TestUpload upload() {
+      Upload upload = stream.upload();
+      return new TestUpload(upload::write, upload::finish, upload::close);
+    }
+
+    @Override
+    public void shutdownOutput() {
+      stream.shutdownOutput();
+    }
 
     @Override
     public void shutdownInput() {

@@ -5,8 +5,10 @@ import static dev.plait.tests.driver.NettyDriver.await;
 import dev.plait.error.PlaitException;
 import dev.plait.error.StreamClosedException;
 import dev.plait.netty.StreamChannel;
+import dev.plait.netty.Upload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -108,9 +110,22 @@ final class NettyStream extends ChannelInboundHandlerAdapter implements TestStre
     await(lastWrite);
   }
 
-  @Override public void awaitDelivery() throws IOException { await(channel.whenDelivered()); }
+  @Override
+  public void awaitDelivery() throws IOException {
+    await(channel.whenDelivered());
+  }
 
- @Override public void shutdownOutput() {
+  @Override
+  public TestUpload upload() {
+    Upload upload = channel.upload();
+    return new TestUpload(
+        bytes -> await(upload.write(Unpooled.copiedBuffer(bytes))),
+        () -> await(upload.finish()),
+        upload::close);
+  }
+
+  @Override
+  public void shutdownOutput() {
     lastWrite = channel.shutdownOutput();
   }
 

@@ -23,7 +23,9 @@ public interface TestStream extends Closeable {
 
   void awaitDelivery() throws IOException;
 
- void shutdownOutput();
+  TestUpload upload();
+
+  void shutdownOutput();
 
   void shutdownInput();
 

@@ -29,7 +29,7 @@ final class Program implements EngineListener {
   boolean ended;
 
   boolean aborted;
- boolean closedOrAborted;
+  boolean closedOrAborted;
 
   private final World world;
   private final Dice dice;
@@ -173,7 +173,8 @@ final class Program implements EngineListener {
       case 3 -> {
         world.trace.add(this, "abort");
         ended = true;
-        aborted = true; closedOrAborted = true;
+        aborted = true;
+        closedOrAborted = true;
         engine.abort();
       }
       case 4 -> {
@@ -198,7 +199,9 @@ final class Program implements EngineListener {
 
   void close() {
     world.trace.add(this, "close");
-    ended = true; closedOrAborted = true; engine.close();
+    ended = true;
+    closedOrAborted = true;
+    engine.close();
   }
 
   void drain() {

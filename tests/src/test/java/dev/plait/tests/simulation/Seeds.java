@@ -31,7 +31,11 @@ public final class Seeds {
 
   private void run(long seed, Consumer<String> trace) {
     try {
-      if (Haul.isFor(seed)) { new Haul(seed, trace).run(); } else { new World(seed, buffers, trace).run(); }
+      if (Haul.isFor(seed)) {
+        new Haul(seed, trace).run();
+      } else {
+        new World(seed, buffers, trace).run();
+      }
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError(
           "seed " + seed + " failed; trace it with `tests/run seeds " + seed + "`\n" + e, e);

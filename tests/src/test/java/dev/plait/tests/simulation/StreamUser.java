@@ -19,9 +19,9 @@ final class StreamUser {
   final Writer writer;
   final Reader reader;
   boolean closed;
- boolean knowsOfFailure;
+  boolean knowsOfFailure;
 
- private final World world;
+  private final World world;
   private StreamUser peer;
   private long resetCode = NOT_RESET;
   private boolean toldOpened;
@@ -54,7 +54,13 @@ final class StreamUser {
       case 9, 10 -> reader.allow(dice.size(18));
       case 11 -> reader.allow(Reader.EVERYTHING);
       case 12, 13 -> reader.useSink(!dice.oneIn(4));
-      case 14 -> { if (dice.oneIn(2) || program.protocol() == Protocol.SMUX1) { writer.flush(); } else { writer.awaitDelivery(); } }
+      case 14 -> {
+        if (dice.oneIn(2) || program.protocol() == Protocol.SMUX1) {
+          writer.flush();
+        } else {
+          writer.awaitDelivery();
+        }
+      }
       case 15 -> stream.setWeight(dice.size(8));
       case 16 -> writer.cancelSource();
       case 17 -> writer.shutdown();
@@ -124,7 +130,7 @@ final class StreamUser {
 
   void failedWith(IOException cause) {
     note(cause.getMessage(), 0);
- knowsOfFailure = true;
+    knowsOfFailure = true;
     Check.CAUSE.that(isCopy(cause, stream.failure().orElse(null)), this, "threw another failure");
     Check.CAUSE.that(isExplained(cause), this, "failed for no reason");
   }
@@ -154,10 +160,12 @@ final class StreamUser {
       return program.driver.everPaused && !program.engine.config().stallTimeout().isZero();
     }
     if (peer() == null) {
- // That is also how it refuses.
- return program.protocol() == Protocol.SMUX2 && peerAborted(); }
+      // That is also how it refuses.
+      return program.protocol() == Protocol.SMUX2 && peerAborted();
+    }
     // smux 2 gives a closed stream up when its linger ends, and yamux only when bytes arrive.
- boolean outlastedLinger = peer.closed && (writer.taken > 0 || program.protocol() == Protocol.SMUX2);
+    boolean outlastedLinger =
+        peer.closed && (writer.taken > 0 || program.protocol() == Protocol.SMUX2);
     return peer.resetCode == reset.code()
         || (reset.code() == 0 && (outlastedLinger || peer.wasEvicted()));
   }

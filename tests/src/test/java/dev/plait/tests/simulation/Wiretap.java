@@ -27,7 +27,8 @@ final class Wiretap {
     private long limit = FIRST_CREDIT;
     private long granted = FIRST_CREDIT;
     private int flags;
- private long refusalEnd = Long.MAX_VALUE; }
+    private long refusalEnd = Long.MAX_VALUE;
+  }
 
   /** Credit counts from when the other engine has taken in the frame that ends at {@code end}. */
   private record Grant(long end, long streamId, long limit) {}
@@ -147,8 +148,9 @@ final class Wiretap {
       lastOpened = id;
     }
     if (config.protocol() == Protocol.YAMUX && flags == RST && half.flags == 0 && !isOwn(id)) {
- half.refusalEnd = offset; }
- half.flags |= flags;
+      half.refusalEnd = offset;
+    }
+    half.flags |= flags;
     checkOpened(id);
   }
 

@@ -185,8 +185,11 @@ final class World {
       Check.NOTHING_HELD.that(
           program.nanosUntilTick(clock.nanoTime()) == Long.MAX_VALUE, program, "a timer is left");
       if (wasOwedEverything(program)) {
-        program.users.forEach(StreamUser::checkGotTail); }
- if (hasVouchedForEverything(program)) { program.users.forEach(StreamUser::checkDelivered); }
+        program.users.forEach(StreamUser::checkGotTail);
+      }
+      if (hasVouchedForEverything(program)) {
+        program.users.forEach(StreamUser::checkDelivered);
+      }
     }
     Check.NOTHING_HELD.that(
         setup.sharedBudget == null || setup.sharedBudget.used() == chargedByOthers,
@@ -225,8 +228,13 @@ final class World {
   /** Whether it reported no loss, on a sound link to a program that did not end the session. */
   private boolean hasVouchedForEverything(Program program) {
     // A peer that hangs up without a word cuts the link, for all that this end can tell.
- boolean droppedByPeer = program.engine.closeCause().orElseThrow() instanceof ConnectionLostException;
- return !cut && !blackHole && !droppedByPeer && !program.aborted && !program.other.closedOrAborted
+    boolean droppedByPeer =
+        program.engine.closeCause().orElseThrow() instanceof ConnectionLostException;
+    return !cut
+        && !blackHole
+        && !droppedByPeer
+        && !program.aborted
+        && !program.other.closedOrAborted
         && program.engine.closeFailure().isEmpty();
   }
 

@@ -1,10 +1,10 @@
 package dev.plait.tests.simulation;
 
-import java.util.concurrent.CompletableFuture;
 import dev.plait.engine.ByteSource;
 import dev.plait.engine.EngineStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
 
 /** The sending half of a stream's user. After "not yet" only an event makes it try again. */
 final class Writer implements ByteSource {
@@ -141,7 +141,8 @@ final class Writer implements ByteSource {
   void flush() {
     long target = taken;
     user.note("flush", target);
-    await(stream.flush(), () -> checkOnLink(target)); }
+    await(stream.flush(), () -> checkOnLink(target));
+  }
 
   void awaitDelivery() {
     long target = taken;

@@ -1,7 +1,5 @@
 package dev.plait.tests.contract.engine;
 
-import dev.plait.tests.contract.rig.Frames;
-import dev.plait.testkit.SmuxFrame;
 import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.testkit.YamuxFrame.FIN;
 import static dev.plait.testkit.YamuxFrame.RST;
@@ -37,7 +35,9 @@ import dev.plait.error.StreamResetException;
 import dev.plait.testkit.EnginePair;
 import dev.plait.testkit.Link;
 import dev.plait.testkit.ScriptedEngine;
+import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;
+import dev.plait.tests.contract.rig.Frames;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
@@ -45,7 +45,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Flush, linger, reset, and the ways that a session ends. */
@@ -178,7 +177,9 @@ class ClosingTest {
   void aGoSmux2PeerWithTheLargestWindowIsNotTakenToHaveGivenUp() throws Exception {
     var script = scripted(config(Protocol.SMUX2));
     EngineStream stream = script.engine().open();
-    script.peer().send(SmuxFrame.fin(2, stream.id()), SmuxFrame.update(stream.id(), 0, Integer.MAX_VALUE));
+    script
+        .peer()
+        .send(SmuxFrame.fin(2, stream.id()), SmuxFrame.update(stream.id(), 0, Integer.MAX_VALUE));
     script.runUntilIdle();
 
     send(script, stream, new byte[MIB]);
@@ -273,8 +274,6 @@ class ClosingTest {
         .isInstanceOf(SessionClosedException.class);
   }
 
-  
-
   @Test
   void drainLetsAWaitingStreamFinishAndSaysGoAwayOnlyThen() throws Exception {
     var script = ScriptedEngine.yamux(Link.UNCONSTRAINED, Engine.server(Config.defaults(), 0));
@@ -287,11 +286,11 @@ class ClosingTest {
 
     script.engine().accept().close();
     script.runUntilIdle();
- List<YamuxFrame> last = script.peer().receiveAll();
- assertThat(last).contains(windowUpdate(1, FIN, 0)).last().matches(Frames::isKeepAlive);
- script.peer().send(Frames.answerTo(last.get(last.size() - 1)));
- script.runUntilIdle();
- assertThat(script.peer().receiveAll()).containsExactly(YamuxFrame.goAway(0));
+    List<YamuxFrame> last = script.peer().receiveAll();
+    assertThat(last).contains(windowUpdate(1, FIN, 0)).last().matches(Frames::isKeepAlive);
+    script.peer().send(Frames.answerTo(last.get(last.size() - 1)));
+    script.runUntilIdle();
+    assertThat(script.peer().receiveAll()).containsExactly(YamuxFrame.goAway(0));
     assertThat(script.peer().isAtEnd()).isTrue();
   }
 
@@ -304,7 +303,4 @@ class ClosingTest {
 
     assertThat(engine.nanosUntilTick(0)).isEqualTo(Long.MAX_VALUE);
   }
-
-  
-
-  }
+}

@@ -13,6 +13,7 @@ import dev.plait.testkit.Link;
 import dev.plait.testkit.RawFrame;
 import dev.plait.testkit.ScriptedEngine;
 import dev.plait.testkit.Simulation;
+import dev.plait.tests.contract.rig.Frames;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -75,6 +76,17 @@ final class Engines {
       simulation.runUntil(stream::isReadable, ofHours(1));
     } while (stream.read(ByteBuffer.allocate(0)) == 0);
     return all.toByteArray();
+  }
+
+  /** Answers the pings that a yamux engine has sent so far. */
+  static void answerPings(ScriptedEngine<?> script) throws IOException {
+    script.runUntilIdle();
+    for (var frame : script.peer().receiveAll()) {
+      if (Frames.isKeepAlive(frame)) {
+        script.peer().send(Frames.answerTo(frame));
+      }
+    }
+    script.runUntilIdle();
   }
 
   static void assertEmpty(Engine engine) {

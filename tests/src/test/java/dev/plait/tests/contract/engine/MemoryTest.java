@@ -99,7 +99,9 @@ class MemoryTest {
   void creditIsWithheldAndThenStreamsAreRefusedBeforeReadingPauses() throws Exception {
     EnginePair pair = limitedServer(config(YAMUX).memoryLimit(MIB));
     Ends active = Ends.open(pair);
-    for (int length : new int[] {WINDOW, WINDOW, 150 * KIB}) { sendToAReaderThatHasStopped(pair, length); }
+    for (int length : new int[] {WINDOW, WINDOW, 150 * KIB}) {
+      sendToAReaderThatHasStopped(pair, length);
+    }
     pair.runUntilIdle();
     for (int i = 0; i < 64; i++) {
       active.transfer(pair, 8 * KIB);
@@ -107,7 +109,9 @@ class MemoryTest {
     pair.runUntilIdle();
     assertThat(active.near().credit()).isBetween(1L, 16L * KIB);
 
-    sendToAReaderThatHasStopped(pair, 120 * KIB); pair.runUntilIdle(); assertThat(Ends.open(pair).near().failure()).containsInstanceOf(StreamRefusedException.class);
+    sendToAReaderThatHasStopped(pair, 120 * KIB);
+    pair.runUntilIdle();
+    assertThat(Ends.open(pair).near().failure()).containsInstanceOf(StreamRefusedException.class);
     assertThat(events.logged).singleElement().asString().contains("memory budget");
     assertThat(pair.server().isPaused()).isFalse();
   }
@@ -118,7 +122,9 @@ class MemoryTest {
     send(pair, ends.near(), new byte[length]);
   }
 
-  @ParameterizedTest @EnumSource void aStallResetsOnlyTheStreamThatHoldsMost(Protocol protocol) throws Exception {
+  @ParameterizedTest
+  @EnumSource
+  void aStallResetsOnlyTheStreamThatHoldsMost(Protocol protocol) throws Exception {
     EnginePair pair = limitedServer(config(protocol).memoryLimit(256 * KIB));
     Ends modest = Ends.open(pair);
     Ends greedy = Ends.open(pair);

@@ -1,9 +1,5 @@
 package dev.plait.tests.contract.rig;
 
-import java.io.EOFException;
-import java.io.IOException;
-import java.util.List;
-import java.util.ArrayList;
 import static dev.plait.config.Protocol.SMUX1;
 import static dev.plait.config.Protocol.YAMUX;
 
@@ -13,7 +9,11 @@ import dev.plait.testkit.ScriptedPeer;
 import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;
 import java.io.ByteArrayOutputStream;
+import java.io.EOFException;
+import java.io.IOException;
 import java.nio.channels.ByteChannel;
+import java.util.ArrayList;
+import java.util.List;
 
 /** The frames that all dialects have, so that one script serves them all. */
 public record Frames(Protocol protocol) {
