@@ -162,6 +162,23 @@ class BadBufferTest {
   }
 
   @Test
+  void aBatchOfNothingButDroppedFramesDoesNotStallTheSession() {
+    start(Protocol.SMUX1);
+    // After this, one call of the engine can fill a whole batch.
+    StreamChannel stream = pair.open().channel;
+    stream.writeAndFlush(buffer(random(15_000)));
+    pair.settle();
+    ByteBuf bad = Unpooled.directBuffer().writeZero(LARGE.length);
+    stream.writeAndFlush(bad);
+
+    bad.release(bad.refCnt());
+    pair.settle();
+
+    assertThat(lastAccepted().inactive).isDone();
+    assertThat(lastAccepted().bytes.toByteArray()).isEqualTo(random(15_000));
+  }
+
+  @Test
   void freeingABufferMayCallItsChannel() {
     start(Protocol.YAMUX);
     StreamChannel stream = pair.open().channel;
