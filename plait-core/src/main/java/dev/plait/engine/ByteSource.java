@@ -16,6 +16,9 @@ public interface ByteSource {
    * Appends the next {@code length} bytes to {@code out}, which has room for them. A source may
    * instead leave {@code out} alone and send the bytes by other means, provided that they reach the
    * connection right after what {@code out} holds now.
+   *
+   * <p>If it throws a {@code RuntimeException}, it must have sent nothing by other means. The
+   * engine then takes the frame back and resets the stream, and the session goes on.
    */
   void moveTo(ByteBuffer out, int length);
 }

@@ -221,10 +221,14 @@ final class Outbound {
     if (scheduler.isSmallTurn() && stream.sent > 0 && stream.received > 0) {
       engine.flight.conversationSeen(engine.now);
     }
-    putData(stream, out, length);
+    if (!putData(stream, out, length)) {
+      // Its place in the schedule lapses at the next turn.
+      return true;
+    }
     if (length == maxFrame) {
       length += putTail(stream, out, sendable - length);
     }
+
     // A stream with FIN to send keeps its place, in case this buffer has no room for that.
     boolean rests = length == sendable && (room > Dialect.MAX_HEADER || !stream.owesFin());
     scheduler.sent(stream, length, !rests);
@@ -246,20 +250,28 @@ final class Outbound {
     if (left == 0 || left > Math.min(maxFrame / 32, room - Dialect.MAX_HEADER)) {
       return 0;
     }
-    putData(stream, out, (int) left);
-    return (int) left;
+    return putData(stream, out, (int) left) ? (int) left : 0;
   }
 
-  private void putData(EngineStream stream, ByteBuffer out, int length) {
+  /** Returns false, with nothing added and the stream reset, if its source threw. */
+  private boolean putData(EngineStream stream, ByteBuffer out, int length) {
     int start = out.position();
     engine.dialect.putDataHeader(out, stream.id, length);
-    countFrame(out, start);
+    int header = out.position() - start;
     int copied = stream.outbox.moveTo(engine.memory, out, length);
     queued -= copied;
     if (copied < length && stream.source != null) {
-      stream.source.moveTo(out, length - copied);
+      try {
+        stream.source.moveTo(out, length - copied);
+      } catch (RuntimeException e) {
+        out.position(start);
+        engine.streams.resetForSource(stream, e);
+        return false;
+      }
     }
-    room -= length;
+    engine.counters.framesSent++;
+    engine.trace.sent(out, start);
+    room -= header + length;
     engine.writes.payloadEndsAt(capacity - room);
     stream.sent += length;
     stream.sentUpTo = engine.receipts.payloadSent(length, engine.now);
@@ -267,6 +279,7 @@ final class Outbound {
     engine.counters.payloadSent += length;
     stream.framesSent++;
     engine.flight.sent(stream.id, stream.sent, length, engine.now);
+    return true;
   }
 
   /** Handles a stream that leaves the schedule: it is out of bytes or out of credit. */

@@ -138,6 +138,16 @@ final class Streams {
     resetInPlace(stream, cause);
   }
 
+  void resetForSource(EngineStream stream, RuntimeException fault) {
+    StreamResetException cause =
+        new StreamResetException(
+            stream + " was reset by this end: a written buffer could not be read", 0);
+    cause.initCause(fault);
+    // The part that was sent must not pass for the whole.
+    stream.beginUpload();
+    reset(stream, cause);
+  }
+
   private void resetInPlace(EngineStream stream, StreamResetException cause) {
     // Its acknowledgement goes first, since a reset without one says that nobody saw the stream.
     engine.acknowledgements.touch(stream);

@@ -385,20 +385,6 @@ final class Lifecycle {
     }
   }
 
-  private void resetForBadBuffer(RuntimeException fault) {
-    IOException cause =
-        new StreamResetException(
-            stream + " was reset by this end: a written buffer could not be read", 0);
-    cause.initCause(fault);
-    // As with an upload, the part that was sent must not pass for the whole.
-    beginUpload();
-    reset(0, cause);
-    // A write with a void promise has no other way to tell.
-    if (isRegistered()) {
-      channel.pipeline().fireExceptionCaught(cause);
-    }
-  }
-
   void resetIfStalled() {
     if (isOpen() || writer.isEmpty()) {
       return;
@@ -455,10 +441,7 @@ final class Lifecycle {
 
   void serve() {
     due = false;
-    RuntimeException fault = writer.fault();
-    if (fault != null) {
-      resetForBadBuffer(fault);
-    }
+
     State current = state;
     if (isOpen()) {
       reportEarlyFailure();

@@ -1,6 +1,5 @@
 package dev.plait.netty;
 
-import dev.plait.config.Protocol;
 import dev.plait.engine.Engine;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -34,9 +33,6 @@ final class ParentOutput implements ChannelFutureListener {
   /** Below this, a copy costs less than another piece in a gathering write. */
   private static final int MIN_BY_REFERENCE = 8 * 1024;
 
-  private static final int YAMUX_HEADER = 12;
-  private static final int SMUX_HEADER = 8;
-
   private final Driver driver;
   private final Engine engine;
   private final ChannelHandlerContext ctx;
@@ -63,7 +59,6 @@ final class ParentOutput implements ChannelFutureListener {
   // How the batch stood when the current frame had only its header.
   private int piecesAtPayload;
   private int cutAtPayload;
-  private int positionAtPayload;
 
   private int bufferSize = MIN_BUFFER;
   private int batchLimit = MIN_BATCH;
@@ -115,7 +110,6 @@ final class ParentOutput implements ChannelFutureListener {
   void beginPayload() {
     piecesAtPayload = pieces.size();
     cutAtPayload = buffer.readerIndex();
-    positionAtPayload = view.position();
   }
 
   /** Adds payload to the frame that the engine is making, and leaves its indexes alone. */
@@ -135,18 +129,12 @@ final class ParentOutput implements ChannelFutureListener {
     }
   }
 
-  /** Takes back the frame that the engine is making, header and all. Its stream must be reset. */
-  void dropFrame() {
+  /** Takes back the pieces that were cut since {@link #beginPayload}. */
+  void dropPayload() {
     while (pieces.size() > piecesAtPayload) {
       ReferenceCountUtil.safeRelease(pieces.removeLast());
     }
     buffer.setIndex(cutAtPayload, cutAtPayload);
-    int header = engine.config().protocol() == Protocol.YAMUX ? YAMUX_HEADER : SMUX_HEADER;
-    view.position(positionAtPayload - header);
-    if (pieces.isEmpty()) {
-      // The engine has counted the frame, and waits to hear that it was written.
-      pieces.add(Unpooled.EMPTY_BUFFER);
-    }
   }
 
   /**

@@ -9,7 +9,6 @@ import io.netty.channel.ChannelPromise;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A child's output. Writes stay here, as the program's own buffers, until the engine pulls them,
@@ -30,9 +29,6 @@ final class StreamWriter implements ByteSource {
 
   /** How much of the first write the engine has pulled. */
   private int pulled;
-
-  /** Why a buffer could not be read. Nothing behind it may be sent. */
-  private @Nullable RuntimeException fault;
 
   private boolean progressed = true;
   private volatile boolean shutdown;
@@ -166,26 +162,18 @@ final class StreamWriter implements ByteSource {
     return (int) Math.min(flushedBytes, Integer.MAX_VALUE);
   }
 
-  /**
-   * A frame goes whole or not at all. After a fault {@link #available} stays as it is, so that the
-   * engine does not end the stream cleanly before the child has reset it.
-   */
+  /** A frame goes whole or not at all. */
   @Override
   public void moveTo(ByteBuffer out, int length) {
     ParentOutput output = child.driver.output;
     output.beginPayload();
-    if (fault == null) {
-      try {
-        append(output, length);
-      } catch (RuntimeException e) {
-        fault = e;
-        child.serveLater();
-      }
+    try {
+      append(output, length);
+    } catch (RuntimeException e) {
+      output.dropPayload();
+      throw e;
     }
-    if (fault != null) {
-      output.dropFrame();
-      return;
-    }
+
     progressed = true;
     child.writability.sent(advance(length));
   }
@@ -224,10 +212,6 @@ final class StreamWriter implements ByteSource {
     return freed;
   }
 
-  @Nullable RuntimeException fault() {
-    return fault;
-  }
-
   boolean progressedSinceLastAsked() {
     boolean result = progressed;
     progressed = false;
@@ -240,7 +224,7 @@ final class StreamWriter implements ByteSource {
     flushed = 0;
     flushedBytes = 0;
     pulled = 0;
-    fault = null;
+
     failFrom(0, pulledOfFirst, cause);
   }
 

@@ -7,6 +7,7 @@ import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static java.time.Duration.ofMillis;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.error.ConnectionLostException;
 import dev.plait.testkit.RawFrame;

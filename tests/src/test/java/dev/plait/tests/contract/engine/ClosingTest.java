@@ -39,6 +39,7 @@ import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;
 import dev.plait.tests.contract.rig.Frames;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
