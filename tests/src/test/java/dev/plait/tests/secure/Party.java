@@ -68,6 +68,8 @@ final class Party {
     SSLEngine engine = context.createSSLEngine();
     engine.setUseClientMode(false);
     engine.setNeedClientAuth(true);
+    // As in Plait, or the JDK would decline a cached session for its older signature schemes.
+    engine.setEnabledProtocols(new String[] {"TLSv1.3"});
     if (kind == Kind.CONSCRYPT) {
       Conscrypt.setUseSessionTickets(engine, true);
     }

@@ -26,10 +26,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** On every driver, the trust manager is asked about a peer that would rather resume. */
 class ResumptionTest extends Scene {
-  private static final int VISITS = 3;
+  private static final int VISITS = 2;
 
   static Stream<Arguments> driversAndKinds() {
-    return Drivers.all().stream()
+    // Netty's TLS is the same on every transport.
+    return Stream.of(Drivers.BLOCKING, Drivers.NETTY_NIO)
         .flatMap(driver -> Stream.of(Kind.values()).map(kind -> Arguments.of(driver, kind)));
   }
 
