@@ -85,7 +85,9 @@ func (c controller) obey(line string) (int, error) {
 		go serveSession(c.session)
 		return 0, nil
 	case "echo":
-		return echoMany(c.session, numbers[0], numbers[1])
+		return inParallel(numbers[0], func(label uint32) error { return echoPattern(c.session, label, numbers[1]) })
+	case "burst":
+		return inParallel(numbers[0], func(uint32) error { return sendOneWay(c.session, numbers[1]) })
 	case "ping":
 		if pinger, ok := c.session.(interface{ Ping() (time.Duration, error) }); ok {
 			roundTrip, err := pinger.Ping()
@@ -139,11 +141,11 @@ func (s *labelledStream) obey(command string, number int) (int, error) {
 	return 0, fmt.Errorf("unknown command %q", command)
 }
 
-// echoMany has size bytes echoed on each of count streams, all opened at once.
-func echoMany(s session, count, size int) (int, error) {
+// inParallel runs task count times at once, each time with a label of its own.
+func inParallel(count int, task func(label uint32) error) (int, error) {
 	outcomes := make(chan error, count)
 	for label := range count {
-		go func() { outcomes <- echoPattern(s, uint32(label), size) }()
+		go func() { outcomes <- task(uint32(label)) }()
 	}
 	for range count {
 		if err := <-outcomes; err != nil {
@@ -151,6 +153,15 @@ func echoMany(s session, count, size int) (int, error) {
 		}
 	}
 	return count, nil
+}
+
+// sendOneWay writes size bytes of label 0 to a new stream and closes it, waiting for no reply.
+func sendOneWay(o opener, size int) error {
+	s, err := o.open()
+	if err != nil {
+		return err
+	}
+	return errors.Join(newPattern(0).write(s, size), s.Close())
 }
 
 func echoPattern(o opener, label uint32, size int) error {

@@ -61,6 +61,7 @@ impl Controller {
             }
             "serve" => drop(tokio::spawn(serve(self.inbound.take().ok_or("already serving")?))),
             "echo" => return echo_many(&self.session, label, size).await,
+            "burst" => return burst(&self.session, label, size).await,
             "close-session" => self.session.close().await?,
             "ping" | "go-away" => return Err(UNSUPPORTED.into()),
             "write" => {
@@ -96,12 +97,26 @@ impl Controller {
 
 /// Has `size` bytes echoed on each of `count` streams, all opened at once.
 async fn echo_many(session: &Session, count: usize, size: usize) -> Result<usize> {
-    let mut echoes: JoinSet<_> =
-        (0..count).map(|label| echo(session.clone(), label, size)).collect();
-    while let Some(outcome) = echoes.join_next().await {
+    finish_all((0..count).map(|label| echo(session.clone(), label, size)).collect()).await
+}
+
+/// Writes `size` bytes of label 0 to each of `count` streams, all opened at once, and closes them.
+async fn burst(session: &Session, count: usize, size: usize) -> Result<usize> {
+    finish_all((0..count).map(|_| send_one_way(session.clone(), size)).collect()).await
+}
+
+async fn finish_all(mut tasks: JoinSet<Result<()>>) -> Result<usize> {
+    let count = tasks.len();
+    while let Some(outcome) = tasks.join_next().await {
         outcome??;
     }
     Ok(count)
+}
+
+async fn send_one_way(session: Session, size: usize) -> Result<()> {
+    let mut stream = session.open().await?;
+    Pattern::new(0).write(&mut stream, size).await?;
+    Ok(stream.close().await?)
 }
 
 async fn echo(session: Session, label: usize, size: usize) -> Result<()> {

@@ -142,12 +142,13 @@ final class Deliveries {
     if (isProved(wait)) {
       return null;
     }
-    if (!engine.shutdown.isLive() || stream.is(EngineStream.OUTPUT_LOST)) {
-      return engine.shutdown.cause();
-    }
     if (stream.is(EngineStream.UNHEARD)) {
       return new UnconfirmedException("the peer gave up " + stream + " before it had read it all");
     }
+    if (!engine.shutdown.isLive() || stream.is(EngineStream.OUTPUT_LOST)) {
+      return engine.shutdown.cause();
+    }
+
     return engine.dialect.canPing() || wait.target.offset() > 0
         ? null
         : new UnconfirmedException(

@@ -53,6 +53,8 @@ final class FlightLimit {
 
   private int drainSamplesLeft;
   private long drainMinTrip;
+
+  /** Until the first drain, the first round trip, which a stall may have made too long. */
   private long baseAtDrain;
 
   long bytes() {
@@ -81,6 +83,9 @@ final class FlightLimit {
   }
 
   void roundTripSeen(long roundTrip, long now) {
+    if (base == Time.NEVER) {
+      baseAtDrain = roundTrip;
+    }
     base = Math.min(base, roundTrip);
     if (roundTrip - base <= queueTarget() / 4) {
       baseSeenAt = now;

@@ -83,7 +83,9 @@ final class Inbound {
   }
 
   private boolean opensStream() {
-    return frame.kind == Frame.Kind.DATA && frame.has(Frame.OPEN);
+    // On a ping the same flag marks the request.
+    return (frame.kind == Frame.Kind.DATA || frame.kind == Frame.Kind.CREDIT)
+        && frame.has(Frame.OPEN);
   }
 
   private void beginFrame() throws ProtocolViolationException {
@@ -229,6 +231,7 @@ final class Inbound {
   private void takeReport(EngineStream stream, long consumed) {
     stream.reported = Math.max(stream.reported, consumed);
     engine.flight.streamConsumed(stream.id, consumed, engine.now);
+    engine.outbound.reported(stream);
     if (consumed == stream.sent) {
       engine.receipts.confirm(stream.sentUpTo, engine.now);
     } else if (consumed > 0 && stream.sent - consumed < Credits.LARGEST_UNREPORTED) {

@@ -11,6 +11,7 @@ import dev.plait.wire.Dialect;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Takes the program's bytes, and gathers every stream's frames into one output buffer. */
 final class Outbound {
@@ -37,6 +38,8 @@ final class Outbound {
   private int room;
 
   private int capacity;
+
+  private @Nullable EngineStream lastReported;
 
   Outbound(Engine engine) {
     this.engine = engine;
@@ -160,10 +163,16 @@ final class Outbound {
     return !scheduler.isEmpty() && !engine.flight.allowsBulk();
   }
 
+  void reported(EngineStream stream) {
+    lastReported = stream;
+  }
+
   /** Whether the limit in flight holds up a stream that has little or no part in filling it. */
   boolean holdsUpBystander() {
     EngineStream first = scheduler.firstAhead(engine.flight.allowsSmall());
-    return first != null && engine.receipts.sent() - first.sentUpTo >= engine.flight.limit() / 2;
+    EngineStream read = lastReported;
+    return (first != null && engine.receipts.sent() - first.sentUpTo >= engine.flight.limit() / 2)
+        || (read != null && read.is(EngineStream.SCHEDULED) && read.reported == read.sent);
   }
 
   /** Fills {@code out} and returns the count, bytes that sources sent by other means included. */
@@ -314,11 +323,22 @@ final class Outbound {
       if (engine.dialect.canPing()) {
         // A report of what was read says nothing of the FIN, but a ping's answer does.
         stream.sentUpTo = engine.receipts.sent();
+        askAfterOneWay(stream);
       }
       stream.framesSent++;
       engine.streams.settle(stream);
     }
     engine.streams.linger(stream);
+  }
+
+  /**
+   * A peer may read a stream that it never answers, and hang up at once. Only a ping that travels
+   * with the FIN is then in time to show that the stream arrived.
+   */
+  private void askAfterOneWay(EngineStream stream) {
+    if (stream.sent > 0 && !stream.is(EngineStream.HELD | EngineStream.ESTABLISHED)) {
+      engine.pings.requestIfFewAreOut();
+    }
   }
 
   private void raiseWritable(EngineStream stream) {

@@ -10,6 +10,8 @@ import java.util.concurrent.CompletableFuture;
 
 /** This end's pings: the program's, keep-alives, and the marks that {@link Flight} asks for. */
 final class Pings {
+  private static final int FEW = 8;
+
   private static final class Request {
     final CompletableFuture<Duration> reply = new CompletableFuture<>();
     int value;
@@ -33,6 +35,10 @@ final class Pings {
   /** Asks for a ping that no caller awaits. */
   void request() {
     requested = true;
+  }
+
+  void requestIfFewAreOut() {
+    requested |= engine.receipts.pingsSent() - engine.receipts.pingsAnswered() < FEW;
   }
 
   CompletableFuture<Duration> ping() {

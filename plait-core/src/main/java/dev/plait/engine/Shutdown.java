@@ -155,7 +155,7 @@ final class Shutdown {
 
   void inputEnded(@Nullable IOException failure) {
     IOException reason = failure != null ? failure : writeFailure;
-    boolean clean = failure == null && !engine.inbound.isMidFrame();
+    boolean clean = reason == null && !engine.inbound.isMidFrame();
     // A peer that takes its leave in good order has answered every stream that it has used.
     boolean leftWithoutIt = goAwayReceived && engine.tail.hasUnseenStream();
     terminate(

@@ -3,6 +3,7 @@ package dev.plait.engine;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.error.UndeliveredException;
+import dev.plait.wire.Dialect.FlowControl;
 import org.jspecify.annotations.Nullable;
 
 /** Judges, as a session ends, whether the last bytes that writes had accepted reached the peer. */
@@ -68,7 +69,10 @@ final class Tail {
       return true;
     }
     if (!engine.dialect.canPing()) {
-      return (clean && (closing || receipts.isTailShort())) || engine.now >= presumedAt(!clean);
+      // A socket that is closed with bytes unread is reset. Without reports, nothing says more.
+      boolean reports = engine.dialect.flowControl() == FlowControl.WINDOW;
+      return (clean && (closing || !reports || receipts.isTailShort()))
+          || engine.now >= presumedAt(!clean);
     }
     Flight flight = engine.flight;
     return (clean || receipts.heardSincePayload())

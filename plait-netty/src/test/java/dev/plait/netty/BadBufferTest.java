@@ -132,11 +132,12 @@ class BadBufferTest {
         .isSameAs(end.cause())
         .isSameAs(sender.exception);
     assertThat(sender.inactive).isDone();
-    assertThat(receiver.inactive).isDone();
+    // smux 1 has no way to say it, so there the stream gets no end at all.
+    assertThat(receiver.inactive.isDone()).isEqualTo(protocol != Protocol.SMUX1);
     byte[] received = receiver.bytes.toByteArray();
     assertThat(Arrays.mismatch(received, good)).isIn(-1, received.length);
     assertThat(received.length).isLessThanOrEqualTo(ahead);
-    if (protocol == Protocol.YAMUX) {
+    if (protocol != Protocol.SMUX1) {
       assertThat(receiver.exception).isInstanceOf(StreamResetException.class);
     }
   }
@@ -174,8 +175,10 @@ class BadBufferTest {
     bad.release(bad.refCnt());
     pair.settle();
 
-    assertThat(lastAccepted().inactive).isDone();
     assertThat(lastAccepted().bytes.toByteArray()).isEqualTo(random(15_000));
+    pair.open().channel.writeAndFlush(buffer(random(100)));
+    pair.settle();
+    assertThat(lastAccepted().bytes.toByteArray()).isEqualTo(random(100));
   }
 
   @Test

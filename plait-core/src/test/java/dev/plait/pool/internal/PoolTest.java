@@ -9,6 +9,7 @@ import dev.plait.error.AuthenticationException;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.NoSessionException;
 import dev.plait.error.StreamRefusedException;
+import dev.plait.error.UndeliveredException;
 import dev.plait.pool.PoolConfig;
 import dev.plait.pool.internal.FakeBackend.Dial;
 import dev.plait.pool.internal.FakeBackend.Session;
@@ -60,6 +61,20 @@ class PoolTest {
   private static Throwable failureOf(CompletableFuture<?> request) {
     assertThat(request).isCompletedExceptionally();
     return catchThrowable(request::join).getCause();
+  }
+
+  @Test
+  void keepsForItsCloseWhatADrainedSessionCouldNotDeliver() {
+    start(size(1), "a");
+    Session session = open(1);
+    UndeliveredException failure = new UndeliveredException("unconfirmed", null);
+
+    pool.drain();
+    session.end(failure);
+
+    assertThat(pool.close()).isEmpty();
+    assertThat(pool.takeUndelivered()).isSameAs(failure);
+    assertThat(pool.takeUndelivered()).isNull();
   }
 
   @Test

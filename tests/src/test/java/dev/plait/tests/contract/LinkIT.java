@@ -17,6 +17,7 @@ import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.Listener;
 import dev.plait.tests.driver.Role;
 import dev.plait.tests.driver.TestSession;
+import dev.plait.tests.driver.TestStream;
 import java.io.IOException;
 import java.util.Arrays;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -44,18 +45,23 @@ class LinkIT {
       throws Exception {
     Pair pair = connect(subject, Link.SLOW, subject.config().initialWindow(8 * MIB));
     Pair.Streams streams = upload(pair);
-    long[] inFlight = new long[160];
+    // Two seconds, in which the limit gets over any thread that was held up at the start.
+    streams.far().read(5 * MIB);
+
+    for (int sample = 0; sample < 4; sample++) {
+      assertThat(medianInFlight(pair, streams.far())).as("sample %d", sample).isLessThan(512 * KIB);
+    }
+    pair.client().abort();
+  }
+
+  private static long medianInFlight(Pair pair, TestStream reader) throws IOException {
+    long[] inFlight = new long[20];
     for (int i = 0; i < inFlight.length; i++) {
-      streams.far().read(64 * KIB);
+      reader.read(64 * KIB);
       inFlight[i] = pair.client().stats().payloadSent() - pair.server().stats().payloadReceived();
     }
-
-    // A thread that is held up makes a single count too high, or the link look longer for a while.
-    long over = Arrays.stream(inFlight).filter(bytes -> bytes >= 512 * KIB).count();
-    assertThat(over)
-        .as("counts over the bound in %s", Arrays.toString(inFlight))
-        .isLessThan(inFlight.length / 10);
-    pair.client().abort();
+    Arrays.sort(inFlight);
+    return inFlight[inFlight.length / 2];
   }
 
   private Pair connect(Subject subject, Link link, Config.Builder builder) throws IOException {

@@ -120,7 +120,7 @@ final class NettySession implements TestSession {
 
   @Override
   public void close() throws IOException {
-    await(parent.close());
+    await(session.close());
     await(session.whenClosed());
   }
 

@@ -96,6 +96,21 @@ class ResponsivenessTest {
     assertThat(traffic.callP99()).isLessThan(ofMillis(100));
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"YAMUX", "SMUX2"})
+  void aStallInTheFirstRoundTripIsNotTakenForALongPath(Protocol protocol) throws IOException {
+    Traffic traffic =
+        new Traffic(Link.SLOW, Config.builder().protocol(protocol).initialWindow(8 << 20).build());
+    traffic.pair.link().control().stall();
+    traffic.upload();
+    traffic.pair.runFor(ofMillis(300));
+    traffic.pair.link().control().resume();
+
+    traffic.pair.runFor(ofSeconds(2));
+
+    assertThat(traffic.pair.client().stats().inFlightLimit()).isLessThan(512 * 1024);
+  }
+
   @Test
   void aPingIsNotBuriedOnALongSlowLink() throws IOException {
     Traffic traffic =

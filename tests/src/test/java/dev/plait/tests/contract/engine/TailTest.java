@@ -79,8 +79,9 @@ class TailTest {
     assertThat(pair.client().closeFailure().isEmpty()).isEqualTo(inTime);
   }
 
+  /** On smux 1 that looks the same as a Go peer that has read everything and left. */
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"YAMUX", "SMUX2"})
   void aLinkThatIsCutWithBytesOnTheirWayIsALoss(Protocol protocol) throws Exception {
     EnginePair pair = EnginePair.of(THIN, config(protocol).build());
     sendAndClose(pair, pair.client(), 120 * KIB);
