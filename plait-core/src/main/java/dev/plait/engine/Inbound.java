@@ -249,7 +249,7 @@ final class Inbound {
   private void noteEndInReply(EngineStream stream) {
     if (stream.sent > 0 && stream.unsent() == 0) {
       stream.set(EngineStream.ENDED_IN_REPLY);
-      engine.receipts.presume(stream.sentUpTo, engine.now);
+      engine.tail.streamEnded(stream.sentUpTo);
     }
   }
 
@@ -310,7 +310,8 @@ final class Inbound {
     }
     if (frame.has(Frame.RESET)) {
       engine.streams.resetByPeer(stream, frame.kind == Frame.Kind.CREDIT ? frame.value : 0);
-    } else if (frame.has(Frame.FIN) && stream.failure != null) {
+    } else if (frame.has(Frame.FIN) && stream.failure != null && !stream.is(INPUT_SHUT)) {
+      // Its reader has missed bytes, and must not see a clean end.
       noteEndInReply(stream);
     } else if (frame.has(Frame.FIN) && !stream.is(FIN_RECEIVED)) {
       stream.set(FIN_RECEIVED);

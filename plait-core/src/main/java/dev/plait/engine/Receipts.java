@@ -45,6 +45,14 @@ final class Receipts {
     return sent;
   }
 
+  long payloadEnd() {
+    return payloadEnd;
+  }
+
+  long answeredAt() {
+    return answeredAt;
+  }
+
   /** Returns the offset at which the payload ends. */
   long payloadSent(int length, long now) {
     sent += length;

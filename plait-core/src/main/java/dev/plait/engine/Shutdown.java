@@ -17,7 +17,7 @@ final class Shutdown {
     OPEN,
     /** Calls fail, but what was written is still being sent. */
     FLUSHING,
-    /** All is sent, and the peer has been asked to confirm it. */
+    /** All is sent. The peer is asked to confirm it, and its program gets a moment to read it. */
     CONFIRMING,
     /** Only the go-away is left to send. */
     FAREWELL,
@@ -42,6 +42,8 @@ final class Shutdown {
   private boolean closing;
   private boolean aborted;
   private boolean hangUpSkipped;
+
+  /** When the streams' output was all written, and later when the session's was. */
   private long finishedAt;
 
   /** What {@link Receipts} must confirm before the go-away. */
@@ -286,16 +288,12 @@ final class Shutdown {
     };
   }
 
-  /**
-   * Go's libraries drop the streams that wait to be accepted when their session ends, so a peer
-   * that is working through its backlog gets time to finish.
-   */
   private long confirmedAt() {
     if (!engine.receipts.isConfirmed(askedUpTo) || !isAllWritten()) {
       return Time.NEVER;
     }
-    long busyAt = engine.opener.busyAcceptingAt();
-    return busyAt == Time.NEVER ? 0 : Math.min(busyAt + GRACE, deadline - grace());
+    long arrivedAt = engine.dialect.canPing() ? engine.receipts.answeredAt() : finishedAt;
+    return Math.min(engine.tail.peerIsBusyUntil(arrivedAt), deadline - grace());
   }
 
   /** Go's smux does not hang up until its program closes the session, which may be never. */
@@ -338,6 +336,7 @@ final class Shutdown {
       case FLUSHING -> {
         engine.flushes.check();
         phase = Phase.CONFIRMING;
+        finishedAt = now;
         askedUpTo = engine.dialect.canPing() ? engine.receipts.sent() : 0;
         if (!engine.receipts.isConfirmed(askedUpTo)) {
           engine.pings.request();

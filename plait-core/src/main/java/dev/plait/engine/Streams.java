@@ -60,6 +60,10 @@ final class Streams {
     return table.size();
   }
 
+  boolean hasLingering() {
+    return !lingering.isEmpty();
+  }
+
   boolean isFull() {
     // Closed streams that a blocked link keeps from finishing must not pile up either.
     return count >= engine.config.maxStreams()
@@ -347,12 +351,13 @@ final class Streams {
     forget(stream);
   }
 
+  /** A session that is closing keeps its closed streams, to hear how the peer ends them. */
   long deadline() {
-    return lingerCheckAt;
+    return engine.shutdown.cause() == null ? lingerCheckAt : Time.NEVER;
   }
 
   void tick(long now) {
-    if (now < lingerCheckAt) {
+    if (now < deadline()) {
       return;
     }
     lingerCheckAt = Time.NEVER;

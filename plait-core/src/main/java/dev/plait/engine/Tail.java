@@ -8,9 +8,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges, as a session ends, whether the last bytes that writes had accepted reached the peer. */
 final class Tail {
+  /** Ample for a program that already waits in a read. */
+  private static final long TIME_TO_READ = 50 * Time.MILLISECOND;
+
+  /** A peer that works through its backlog is waited for while it takes no longer for each. */
+  private static final long TIME_FOR_A_STREAM = Time.SECOND;
+
   private final Engine engine;
   private final Receipts receipts;
   private @Nullable SessionClosedException loss;
+  private long endedUpTo;
+  private long endedAt = Time.NEVER;
 
   Tail(Engine engine) {
     this.engine = engine;
@@ -75,7 +83,11 @@ final class Tail {
           || engine.now >= presumedAt(!clean);
     }
     Flight flight = engine.flight;
-    return (clean || receipts.heardSincePayload())
+    // A ping that arrives as the peer leaves is enough to draw the reset.
+    boolean pingIsOut = receipts.pingsAnswered() < receipts.pingsSent();
+    return (clean
+            || receipts.heardSincePayload()
+            || (pingIsOut && engine.counters.bytesReceived > 0))
         && !receipts.wasOnItsWay(flight.lastRoundTrip(), flight.bytesPerSecond(), engine.now);
   }
 
@@ -86,7 +98,34 @@ final class Tail {
             stream ->
                 stream.sent > 0
                     && !stream.is(EngineStream.ESTABLISHED | EngineStream.RESET)
-                    && !receipts.isConfirmed(stream.sentUpTo));
+                    && !receipts.isConfirmed(stream.sentUpTo - stream.sent));
+  }
+
+  /**
+   * The peer has ended a stream after this end's last byte on it, which ended at {@code offset}.
+   */
+  void streamEnded(long offset) {
+    receipts.presume(offset, engine.now);
+    endedUpTo = Math.max(endedUpTo, offset);
+    endedAt = engine.now;
+  }
+
+  /**
+   * Until when the peer's program should be left to its work. Go's libraries drop what it has yet
+   * to accept or read when their session ends.
+   *
+   * @param arrivedAt when the last byte is known to have reached the peer, or else left this end
+   */
+  long peerIsBusyUntil(long arrivedAt) {
+    long until = endedUpTo >= receipts.payloadEnd() ? 0 : arrivedAt + TIME_TO_READ;
+    long answeredAt = engine.opener.busyAcceptingAt();
+    if (answeredAt != Time.NEVER) {
+      until = Math.max(until, answeredAt + TIME_FOR_A_STREAM);
+    }
+    if (endedAt != Time.NEVER && engine.streams.hasLingering()) {
+      until = Math.max(until, endedAt + TIME_FOR_A_STREAM);
+    }
+    return until;
   }
 
   /** Whether all payload counts as arrived although the peer has not hung up. */

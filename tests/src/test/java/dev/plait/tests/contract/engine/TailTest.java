@@ -148,9 +148,9 @@ class TailTest {
 
     script.peer().send(windowUpdate(stream.id(), RST, 0));
     script.engine().close();
-    answerPings(script);
+    answerPings(script); script.runUntil(script.engine()::isTerminated, ofSeconds(2));
 
-    assertThat(script.engine().closeFailure()).containsInstanceOf(UndeliveredException.class);
+ assertThat(script.engine().closeFailure()).containsInstanceOf(UndeliveredException.class);
   }
 
   @Test
@@ -172,12 +172,22 @@ class TailTest {
     assertThat(script.engine().closeFailure()).isEmpty();
   }
 
+  @Test
+  void goAwayLeavesAProgramThatHasNotEndedItsStreamAMomentToRead() throws Exception {
+    var script = scripted(config(YAMUX));
+    sendAndClose(script, script.engine(), 10);
+    script.engine().close();
+    answerPings(script);
+
+    assertThat(script.runUntil(script.engine()::isOutputFinished, ofHours(1))).isEqualTo(ofMillis(50));
+  }
+
   /** Go's smux does not hang up until its program closes the session. */
   @ParameterizedTest
   @CsvSource({
     "0,       SILENT,      1000,  true",
     "10,      SILENT,      10000, false",
-    "10,      KEEP_ALIVE,  1000,  true",
+    "10,      KEEP_ALIVE,  1050,  true",
     "128000,  KEEP_ALIVE,  2048,  true",
     "1000000, KEEP_ALIVE,  10000, false",
     "1000000, SILENT,      10000, false",
@@ -215,7 +225,7 @@ class TailTest {
 
     script.peer().send(SmuxFrame.update(stream.id(), 224 * KIB, 64 * KIB));
 
-    assertThat(script.runUntil(script.engine()::isTerminated, ofHours(1))).isEqualTo(ofSeconds(1));
+    assertThat(script.runUntil(script.engine()::isTerminated, ofHours(1))).isEqualTo(ofMillis(1050));
     assertThat(script.engine().closeFailure()).isEmpty();
   }
 
