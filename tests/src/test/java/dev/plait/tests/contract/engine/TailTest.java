@@ -148,9 +148,10 @@ class TailTest {
 
     script.peer().send(windowUpdate(stream.id(), RST, 0));
     script.engine().close();
-    answerPings(script); script.runUntil(script.engine()::isTerminated, ofSeconds(2));
+    answerPings(script);
+    script.runUntil(script.engine()::isTerminated, ofSeconds(2));
 
- assertThat(script.engine().closeFailure()).containsInstanceOf(UndeliveredException.class);
+    assertThat(script.engine().closeFailure()).containsInstanceOf(UndeliveredException.class);
   }
 
   @Test
@@ -163,7 +164,7 @@ class TailTest {
 
     for (int i = 1; i <= 10; i++) {
       assertThat(script.engine().isOutputFinished()).isFalse();
-      script.peer().send(windowUpdate(2 * i, ACK, 0));
+      script.peer().send(windowUpdate(2L * i, ACK, 0));
       answerPings(script);
       script.runFor(ofMillis(500));
     }
@@ -179,7 +180,8 @@ class TailTest {
     script.engine().close();
     answerPings(script);
 
-    assertThat(script.runUntil(script.engine()::isOutputFinished, ofHours(1))).isEqualTo(ofMillis(50));
+    assertThat(script.runUntil(script.engine()::isOutputFinished, ofHours(1)))
+        .isEqualTo(ofMillis(50));
   }
 
   /** Go's smux does not hang up until its program closes the session. */
@@ -225,7 +227,8 @@ class TailTest {
 
     script.peer().send(SmuxFrame.update(stream.id(), 224 * KIB, 64 * KIB));
 
-    assertThat(script.runUntil(script.engine()::isTerminated, ofHours(1))).isEqualTo(ofMillis(1050));
+    assertThat(script.runUntil(script.engine()::isTerminated, ofHours(1)))
+        .isEqualTo(ofMillis(1050));
     assertThat(script.engine().closeFailure()).isEmpty();
   }
 
