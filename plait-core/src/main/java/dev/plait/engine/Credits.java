@@ -22,9 +22,6 @@ final class Credits {
 
   static final int MIN_REPORT = 1024;
 
-  /** With its default window, Go's smux reads this much before it reports again. */
-  static final int LARGEST_UNREPORTED = 32 * 1024;
-
   private final Engine engine;
   private final FlowControl flowControl;
   private final WindowTuner tuner;

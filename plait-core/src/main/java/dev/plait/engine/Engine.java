@@ -45,6 +45,7 @@ public final class Engine {
   final Counters counters = new Counters();
   final ControlQueue control = new ControlQueue();
   final Receipts receipts = new Receipts();
+  final PeerReader peerReader = new PeerReader();
   final Refusals refusals = new Refusals();
   final Memory memory;
   final Flight flight;
@@ -67,7 +68,7 @@ public final class Engine {
   final Settling settling;
   final Shutdown shutdown;
   final ReadPause pause;
-  private final KeepAlive keepAlive;
+  final KeepAlive keepAlive;
   private final long origin;
 
   /** The latest time that the caller gave, counted from {@link #origin}. */

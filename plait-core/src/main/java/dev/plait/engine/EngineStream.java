@@ -77,6 +77,12 @@ public final class EngineStream {
   /** Only a shutdown of its output may tell the peer that it is whole. */
   static final int UPLOAD = 1 << 26;
 
+  /** Its open has had its acknowledgement, or needs none any more. */
+  static final int ACKNOWLEDGED = 1 << 27;
+
+  /** It was acknowledged untouched, and its first window may still fill. */
+  static final int MAY_FILL = 1 << 28;
+
   private static final int MAX_WEIGHT = 256;
 
   private final Engine engine;

@@ -94,7 +94,10 @@ final class Inbound {
     switch (frame.kind) {
       case DATA, CREDIT, WINDOW -> beginStreamFrame();
       case PING -> answerPing();
-      case PONG -> engine.pings.answered((int) frame.value);
+      case PONG -> {
+        engine.pings.answered((int) frame.value);
+        engine.acknowledgements.review();
+      }
       case GO_AWAY -> engine.shutdown.goAwayReceived(frame.value);
       case KEEP_ALIVE -> {}
     }
@@ -153,6 +156,8 @@ final class Inbound {
     if (stream == null) {
       if (frame.has(Frame.RESET) && engine.opener.ownsId(frame.streamId)) {
         engine.refusals.resetLate(Integer.toUnsignedLong(frame.streamId));
+      } else if (frame.has(Frame.FIN) && !frame.has(Frame.OPEN)) {
+        engine.tail.streamEnded(0);
       }
     } else if (frame.kind == Frame.Kind.WINDOW && unreported(stream) >= 0) {
       takeReport(stream, stream.sent - unreported(stream));
@@ -229,12 +234,15 @@ final class Inbound {
   }
 
   private void takeReport(EngineStream stream, long consumed) {
+    boolean last =
+        engine.peerReader.isLastReport(
+            stream.reported, consumed, stream.sent, frame.value, engine.now);
     stream.reported = Math.max(stream.reported, consumed);
     engine.flight.streamConsumed(stream.id, consumed, engine.now);
     engine.outbound.reported(stream);
     if (consumed == stream.sent) {
       engine.receipts.confirm(stream.sentUpTo, engine.now);
-    } else if (consumed > 0 && stream.sent - consumed < Credits.LARGEST_UNREPORTED) {
+    } else if (last) {
       engine.receipts.presume(stream.sentUpTo, engine.now);
     }
     if (consumed > 0) {
@@ -293,6 +301,7 @@ final class Inbound {
     stream.received += count;
     if (stream.is(EngineStream.UNTOUCHED)) {
       engine.memory.addUntouched(count);
+      engine.acknowledgements.payloadArrived();
     }
     if (direct > 0) {
       engine.credits.consumed(stream, direct);
@@ -315,6 +324,11 @@ final class Inbound {
       noteEndInReply(stream);
     } else if (frame.has(Frame.FIN) && !stream.is(FIN_RECEIVED)) {
       stream.set(FIN_RECEIVED);
+      engine.acknowledgements.expectsNoMore(stream);
+      if (!engine.dialect.canPing() && stream.received > 0) {
+        // The sender cannot ask, and takes any word after its last byte as a sign that it arrived.
+        engine.keepAlive.speakSoon(engine.now);
+      }
       noteEndInReply(stream);
       engine.credits.finished(stream);
       engine.events.raise(stream, Events.READABLE);

@@ -12,6 +12,9 @@ final class KeepAlive {
     DEAD
   }
 
+  /** Long enough that a program which answers or closes the stream has spoken by then. */
+  private static final long SOON = 100 * Time.MILLISECOND;
+
   private final long interval;
   private final long timeout;
   private final boolean probesAreAnswered;
@@ -20,6 +23,7 @@ final class KeepAlive {
   private long heardAt;
   private long spokeAt;
   private long probedAt;
+  private long speakBy = Time.NEVER;
 
   /** When the present silence was first seen to have lasted the interval. */
   private long suspectSince = Time.NEVER;
@@ -47,6 +51,14 @@ final class KeepAlive {
 
   void spoke(long now) {
     spokeAt = now;
+    speakBy = Time.NEVER;
+  }
+
+  /** Brings the next probe forward, unless something else is sent first or probes are off. */
+  void speakSoon(long now) {
+    if (interval != Time.NEVER) {
+      speakBy = Math.min(speakBy, now + SOON);
+    }
   }
 
   /** This process was not running, so the peer gets a new probe and a full timeout, once. */
@@ -72,7 +84,7 @@ final class KeepAlive {
   /** A peer that does not answer probes needs them only when it would otherwise hear nothing. */
   private long probeAt() {
     long quietSince = probesAreAnswered ? Math.min(heardAt, spokeAt) : spokeAt;
-    return Time.after(Math.max(quietSince, probedAt), jittered);
+    return Math.min(speakBy, Time.after(Math.max(quietSince, probedAt), jittered));
   }
 
   Verdict tick(long now) {
@@ -86,6 +98,7 @@ final class KeepAlive {
       return Verdict.NOTHING;
     }
     probedAt = now;
+    speakBy = Time.NEVER;
     jittered = jitter();
     return Verdict.PROBE;
   }

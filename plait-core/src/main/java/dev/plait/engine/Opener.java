@@ -145,6 +145,16 @@ final class Opener {
     releaseSlot(stream);
   }
 
+  /** Whether a stream that was written and closed is still unacknowledged. */
+  boolean hasUnanswered() {
+    return slotsHeld > abandoned
+        && engine.dialect.acknowledges()
+        && engine.streams.snapshot().stream()
+            .anyMatch(
+                stream ->
+                    stream.is(HOLDS_SLOT) && stream.is(EngineStream.FIN_SENT) && stream.sent > 0);
+  }
+
   /** When the peer last answered an open, if it still has streams with bytes to accept. */
   long busyAcceptingAt() {
     return slotsHeld > abandoned ? answeredAt : Time.NEVER;

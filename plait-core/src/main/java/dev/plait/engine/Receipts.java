@@ -40,6 +40,7 @@ final class Receipts {
 
   private boolean heardSincePayload;
   private long heardAt;
+  private long payloadSentAt;
 
   long sent() {
     return sent;
@@ -59,6 +60,7 @@ final class Receipts {
     payloadEnd = sent;
     carriedAt = Math.max(carriedAt, now) + length * NANOS_PER_BYTE;
     heardSincePayload = false;
+    payloadSentAt = now;
     return sent;
   }
 
@@ -159,10 +161,22 @@ final class Receipts {
     }
     int oldest = (int) (Math.max(pingsAnswered + 1, pingsSent - PINGS_KEPT + 1) % PINGS_KEPT);
     boolean overdue = now - Math.max(pingTimes[oldest], answeredAt) > 2 * roundTrip + ANSWER_TIME;
-    boolean tooMuchBehind =
-        roundTrip > LAST_MOMENT
-            && bytesPerSecond > 0
-            && payloadEnd - pingOffsets[oldest] > bytesPerSecond / (Time.SECOND / LAST_MOMENT);
-    return overdue || tooMuchBehind;
+    return overdue || outlastsAMoment(payloadEnd - pingOffsets[oldest], roundTrip, bytesPerSecond);
+  }
+
+  /**
+   * Like {@link #wasOnItsWay}, for a peer that reports every read and last did so at {@code
+   * reportedAt}.
+   */
+  boolean wasUnread(long reportedAt, long roundTrip, long bytesPerSecond, long now) {
+    boolean overdue = now - Math.max(payloadSentAt, reportedAt) > 2 * roundTrip + ANSWER_TIME;
+    return overdue || outlastsAMoment(unpresumed(), roundTrip, bytesPerSecond);
+  }
+
+  /** On a short path the first rates that are measured are far too low to judge by. */
+  private static boolean outlastsAMoment(long bytes, long roundTrip, long bytesPerSecond) {
+    return roundTrip > LAST_MOMENT
+        && bytesPerSecond > 0
+        && bytes > bytesPerSecond / (Time.SECOND / LAST_MOMENT);
   }
 }

@@ -19,6 +19,8 @@ final class Shutdown {
     FLUSHING,
     /** All is sent. The peer is asked to confirm it, and its program gets a moment to read it. */
     CONFIRMING,
+    /** The go-away is out early, to draw acknowledgements from a peer that keeps its backlog. */
+    ASKING_FOR_BACKLOG,
     /** Only the go-away is left to send. */
     FAREWELL,
     /**
@@ -77,6 +79,10 @@ final class Shutdown {
     return live;
   }
 
+  boolean isDraining() {
+    return draining;
+  }
+
   boolean mayTransmit() {
     return writeFailure == null && !isOutputFinished();
   }
@@ -113,6 +119,7 @@ final class Shutdown {
     } else if (!goAwayReceived) {
       goAwayReceived = true;
       engine.opener.refuse("the peer is going away");
+      engine.acknowledgements.peerIsLeaving();
       engine.events.defer(EngineListener::onGoAway);
     }
   }
@@ -223,6 +230,10 @@ final class Shutdown {
   private void judge(SessionClosedException reason, boolean arrived) {
     if (!arrived || engine.tail.isUnsent()) {
       engine.tail.lose(reason);
+    } else if (phase == Phase.ASKING_FOR_BACKLOG && engine.tail.hasUnacceptedStreams()) {
+      engine.tail.lose(
+          new SessionClosedException(
+              "the peer had yet to accept some streams when the session closed"));
     }
   }
 
@@ -283,6 +294,7 @@ final class Shutdown {
       case OPEN -> isDrained() ? 0 : Time.NEVER;
       case FLUSHING, FAREWELL -> isAllWritten() ? 0 : Time.NEVER;
       case CONFIRMING -> confirmedAt();
+      case ASKING_FOR_BACKLOG -> engine.tail.hasUnacceptedStreams() ? finishedAt + grace() : 0;
       case AWAITING_HANG_UP -> hangUpNeedlessAt();
       case TERMINATED -> Time.NEVER;
     };
@@ -303,7 +315,7 @@ final class Shutdown {
     }
     // A peer that still talks may still be receiving, and would have the connection reset.
     long quietAt = Math.max(finishedAt, engine.receipts.heardAt()) + grace();
-    return Math.max(quietAt, engine.tail.presumedAt(!hangUpSkipped));
+    return Math.max(quietAt, engine.tail.presumedAt());
   }
 
   private long grace() {
@@ -343,19 +355,29 @@ final class Shutdown {
         }
       }
       case CONFIRMING -> {
-        if (engine.dialect.canPing()) {
-          stopSending(reason, Phase.FAREWELL);
-          // Last, because most peers drop every stream when they see it.
+        if (engine.tail.hasUnacceptedStreams() && !goAwaySent) {
+          phase = Phase.ASKING_FOR_BACKLOG;
+          finishedAt = now;
           sayGoAway(NORMAL);
+        } else if (engine.dialect.canPing()) {
+          sayFarewell(reason);
         } else {
           // Nothing is confirmed yet, so what the peer says of its streams from here on matters.
           awaitHangUp(now);
         }
       }
+      case ASKING_FOR_BACKLOG -> sayFarewell(reason);
       case FAREWELL -> awaitHangUp(now);
       case AWAITING_HANG_UP -> terminate(reason, true);
       case OPEN, TERMINATED -> throw new IllegalStateException("no phase follows " + phase);
     }
+  }
+
+  private void sayFarewell(SessionClosedException reason) {
+    judge(reason, true);
+    stopSending(reason, Phase.FAREWELL);
+    // Last, because most peers drop every stream when they see it.
+    sayGoAway(NORMAL);
   }
 
   private void awaitHangUp(long now) {

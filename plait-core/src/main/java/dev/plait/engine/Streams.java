@@ -351,9 +351,14 @@ final class Streams {
     forget(stream);
   }
 
-  /** A session that is closing keeps its closed streams, to hear how the peer ends them. */
+  /** A session that is ending keeps its closed streams, to hear how the peer ends them. */
   long deadline() {
-    return engine.shutdown.cause() == null ? lingerCheckAt : Time.NEVER;
+    if (engine.shutdown.cause() != null) {
+      return Time.NEVER;
+    }
+    return engine.shutdown.isDraining()
+        ? Math.max(lingerCheckAt, engine.tail.peerEndsStreamsUntil())
+        : lingerCheckAt;
   }
 
   void tick(long now) {

@@ -76,19 +76,41 @@ final class Tail {
     if (receipts.isPayloadPresumed()) {
       return true;
     }
+    Flight flight = engine.flight;
     if (!engine.dialect.canPing()) {
       // A socket that is closed with bytes unread is reset. Without reports, nothing says more.
       boolean reports = engine.dialect.flowControl() == FlowControl.WINDOW;
-      return (clean && (closing || !reports || receipts.isTailShort()))
-          || engine.now >= presumedAt(!clean);
+      return clean ? closing || !reports || mayHaveBeenRead() : engine.now >= presumedAt();
     }
-    Flight flight = engine.flight;
+
     // A ping that arrives as the peer leaves is enough to draw the reset.
     boolean pingIsOut = receipts.pingsAnswered() < receipts.pingsSent();
     return (clean
             || receipts.heardSincePayload()
             || (pingIsOut && engine.counters.bytesReceived > 0))
         && !receipts.wasOnItsWay(flight.lastRoundTrip(), flight.bytesPerSecond(), engine.now);
+  }
+
+  private boolean mayHaveBeenRead() {
+    PeerReader reader = engine.peerReader;
+    Flight flight = engine.flight;
+    return receipts.isTailShort()
+        && (reader.skipsReports()
+            || !receipts.wasUnread(
+                reader.reportedAt(), flight.lastRoundTrip(), flight.bytesPerSecond(), engine.now));
+  }
+
+  /**
+   * Whether streams still wait in the backlog of a peer that answers those it takes. Go's libraries
+   * drop them with the session. Plait keeps them, and says so by acknowledging them at the go-away.
+   */
+  boolean hasUnacceptedStreams() {
+    return endedAt != Time.NEVER && engine.opener.hasUnanswered();
+  }
+
+  /** Until when the peer counts as working through the streams that this end has closed. */
+  long peerEndsStreamsUntil() {
+    return endedAt == Time.NEVER ? 0 : endedAt + TIME_FOR_A_STREAM;
   }
 
   /** Whether a stream was written to that the peer has shown no sign of having seen. */
@@ -122,27 +144,20 @@ final class Tail {
     if (answeredAt != Time.NEVER) {
       until = Math.max(until, answeredAt + TIME_FOR_A_STREAM);
     }
-    if (endedAt != Time.NEVER && engine.streams.hasLingering()) {
-      until = Math.max(until, endedAt + TIME_FOR_A_STREAM);
-    }
-    return until;
+    return engine.streams.hasLingering() ? Math.max(until, peerEndsStreamsUntil()) : until;
   }
 
   /** Whether all payload counts as arrived although the peer has not hung up. */
   boolean arrived() {
-    return engine.dialect.canPing()
-        ? receipts.isPayloadConfirmed()
-        : engine.now >= presumedAt(true);
+    return engine.dialect.canPing() ? receipts.isPayloadConfirmed() : engine.now >= presumedAt();
   }
 
   /**
-   * From when the payload is presumed to have arrived, where the peer cannot be asked.
-   *
-   * @param needsSignOfLife whether time counts only if the peer has spoken since the last byte
+   * From when the payload is presumed to have arrived, where the peer cannot be asked. Time alone
+   * counts only if the peer has spoken since the last byte, and its reports do not say otherwise.
    */
-  long presumedAt(boolean needsSignOfLife) {
-    return needsSignOfLife && !receipts.isPayloadPresumed() && !receipts.heardSincePayload()
-        ? Time.NEVER
-        : receipts.carriedAt();
+  long presumedAt() {
+    boolean timeCounts = receipts.heardSincePayload() && !engine.peerReader.isBehind();
+    return timeCounts || receipts.isPayloadPresumed() ? receipts.carriedAt() : Time.NEVER;
   }
 }

@@ -97,7 +97,9 @@ final class Driver {
   }
 
   void inputEnded(@Nullable IOException failure) {
-    input.end(failure);
+    // A loop that shuts down closes its sockets itself, which is no hang-up of the peer's.
+    boolean cutOff = failure == null && loop.isShuttingDown();
+    input.end(cutOff ? new IOException("the event loop shut down") : failure);
     if (loop.isShuttingDown() && engine.isPaused()) {
       // No later turn will end the pause, or find that the connection is gone.
       engine.abort();
@@ -212,7 +214,20 @@ final class Driver {
       input.discard();
       output.discard(cause);
       children.dispatch();
+      warnIfCutOff();
       closeParent(Outcome.of(engine));
+    }
+  }
+
+  /** A program that shuts its event loops down has nobody left to tell of the loss. */
+  private void warnIfCutOff() {
+    if (loop.isShuttingDown() && !closeReported && engine.closeFailure().isPresent()) {
+      System.getLogger(SessionHandler.class.getName())
+          .log(
+              System.Logger.Level.WARNING,
+              "the event loop shut down while written bytes were on their way on "
+                  + parent
+                  + "; close the session first, and wait for that");
     }
   }
 

@@ -107,7 +107,7 @@ class StreamEndTest {
     pair.open().channel.writeAndFlush(buffer(LARGE));
     ChannelPromise closed = pair.clientParent.newPromise();
     pair.clientParent.pipeline().close(closed);
-    pair.settle();
+    pair.pass(Duration.ofMillis(100));
 
     Recorder receiver = pair.accepted.get(0);
     assertThat(closed.isSuccess()).isTrue();

@@ -82,6 +82,10 @@ class SessionEndTest {
     Pair pair = rig.connect(setup);
     Pair.Streams streams = pair.stream();
     streams.near().write(text("half"));
+    Await.until("it has arrived", () -> pair.server().stats().payloadReceived() == 4);
+    // Over a connection with no half-close, an smux close needs some word from the peer.
+    streams.far().write(text("go on"));
+    streams.near().read(5);
 
     pair.client().close();
 

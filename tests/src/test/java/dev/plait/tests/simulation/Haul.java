@@ -53,7 +53,7 @@ final class Haul {
     int size = dice.among(100, 120, 250, 256, thin ? 60 : 400) * KIB;
     int atOnce = dice.among(1, 1, 16, files);
     HaulReceiver.Habit habit = dice.among(List.of(HaulReceiver.Habit.values()));
-    if (atOnce > 16 && !canQueueAll(habit, size)) {
+    if (atOnce > 16 && !canQueueAll(size)) {
       habit = HaulReceiver.Habit.READS_ALL_AT_ONCE;
     }
     Duration perFile = ofMillis(dice.among(0, 20, 20, 100));
@@ -83,13 +83,8 @@ final class Haul {
    * Whether the protocol lets a receiver take in turn files that all arrive side by side. Where it
    * does not, their bytes fill any memory before the first is whole; the manual says so.
    */
-  private boolean canQueueAll(HaulReceiver.Habit habit, int size) {
-    boolean inTurn = habit == HaulReceiver.Habit.ACCEPTS_IN_TURN;
-    return switch (protocol) {
-      case YAMUX -> inTurn;
-      case SMUX2 -> true;
-      case SMUX1 -> size <= Wiretap.FIRST_CREDIT;
-    };
+  private boolean canQueueAll(int size) {
+    return protocol != Protocol.SMUX1 || size <= Wiretap.FIRST_CREDIT;
   }
 
   void run() {

@@ -20,6 +20,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.config.Protocol;
+import dev.plait.engine.EngineListener;
 import dev.plait.engine.EngineStream;
 import dev.plait.testkit.EnginePair;
 import dev.plait.testkit.Link;
@@ -89,6 +90,36 @@ class SlowReceiverTest {
     assertThat(acknowledged(script.peer().receiveAll())).containsExactly(5L);
     script.runFor(ofSeconds(1));
     assertThat(acknowledged(script.peer().receiveAll())).containsExactly(3L, 7L);
+  }
+
+  @Test
+  void opensThatComeAheadOfTheirBytesAreNotAllAcknowledgedUnlessTheyStayIdle() throws Exception {
+    var script = scripted(config(YAMUX));
+    for (int id = 1; id < 512; id += 2) {
+      script.peer().send(YamuxFrame.windowUpdate(id, YamuxFrame.SYN, 0));
+    }
+    script.runUntilIdle();
+    while (script.engine().accept() != null) {
+      // They queue for a worker.
+    }
+    script.runUntilIdle();
+    List<?> first = script.peer().receiveAll();
+    assertThat(acknowledged(first)).hasSize(32);
+
+    EnginePair pair = EnginePair.of(Link.FAR, config(YAMUX).build());
+    pair.onServer(
+        new EngineListener() {
+          @Override
+          public void onAcceptable() {
+            while (pair.server().accept() != null) {
+              // They stay idle.
+            }
+          }
+        });
+    for (int i = 0; i < 2000; i++) {
+      pair.client().open();
+    }
+    pair.runUntil(() -> pair.server().streamCount() == 2000, ofSeconds(2));
   }
 
   private static List<Long> acknowledged(List<?> frames) {

@@ -174,6 +174,83 @@ class TailTest {
   }
 
   @Test
+  void streamsThatAGoPeerHasNotGotToByTheCloseAreALoss() throws Exception {
+    var script = scripted(config(YAMUX));
+    EngineStream taken = sendAndClose(script, script.engine(), 10);
+    sendAndClose(script, script.engine(), 10);
+    script.runUntilIdle();
+    script.peer().send(windowUpdate(taken.id(), YamuxFrame.FIN, 0));
+
+    script.engine().close();
+    answerPings(script);
+    script.runUntil(script.engine()::isTerminated, ofSeconds(10));
+
+    assertThat(script.engine().closeFailure().orElseThrow()).hasMessageContaining("yet to accept");
+  }
+
+  @Test
+  void butPlaitKeepsThemAndSaysSo() throws Exception {
+    EnginePair pair = EnginePair.of(Link.FAR, config(YAMUX).build());
+    sendAndClose(pair, pair.client(), 10);
+    sendAndClose(pair, pair.client(), 10);
+    pair.runUntilIdle();
+    pair.server().accept().close();
+
+    close(pair, pair.client());
+
+    assertThat(pair.client().closeFailure()).isEmpty();
+    assertThat(pair.server().accept().available()).isEqualTo(10);
+  }
+
+  @Test
+  void anSmuxDrainWaitsWhileThePeerKeepsEndingStreams() throws Exception {
+    var script = scripted(config(SMUX1));
+    for (int i = 0; i < 40; i++) {
+      sendAndClose(script, script.engine(), 10);
+    }
+    script.engine().drain();
+
+    for (int i = 1; i <= 40; i++) {
+      script.runFor(ofMillis(500));
+      assertThat(script.engine().isOutputFinished()).isFalse();
+      script.peer().send(SmuxFrame.fin(1, 2L * i));
+    }
+
+    script.runUntil(script.engine()::isTerminated, ofSeconds(2));
+    assertThat(script.engine().closeFailure()).isEmpty();
+  }
+
+  @Test
+  void noGuessOutweighsTheReportsOfAnSmux2PeerThatIsBehind() throws Exception {
+    var script = scripted(config(SMUX2));
+    EngineStream stream = sendAndClose(script, script.engine(), 100 * KIB);
+    script.engine().close();
+    script.runUntilIdle();
+
+    script.peer().send(SmuxFrame.update(stream.id(), 16 * KIB, 240 * KIB));
+    script.peer().send(SmuxFrame.update(stream.id(), 32 * KIB, 224 * KIB));
+    script.peer().send(SmuxFrame.update(stream.id(), 90 * KIB, 256 * KIB));
+    script.runUntil(script.engine()::isTerminated, ofSeconds(10));
+
+    assertThat(script.engine().closeFailure()).containsInstanceOf(WriteTimeoutException.class);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"YAMUX", "SMUX2"})
+  void aLinkThatStallsAndIsThenCutIsALossHoweverLittleWasWritten(Protocol protocol)
+      throws Exception {
+    EnginePair pair = pair(config(protocol));
+    pair.link().control().stall();
+    sendAndClose(pair, pair.client(), 10);
+    pair.runFor(ofSeconds(1));
+
+    pair.link().control().cut();
+    pair.runUntil(pair.client()::isTerminated, ofSeconds(1));
+
+    assertThat(pair.client().closeFailure()).containsInstanceOf(ConnectionLostException.class);
+  }
+
+  @Test
   void goAwayLeavesAProgramThatHasNotEndedItsStreamAMomentToRead() throws Exception {
     var script = scripted(config(YAMUX));
     sendAndClose(script, script.engine(), 10);
