@@ -25,9 +25,8 @@ final class Acknowledgements {
    */
   private static final int SHARE_OF_MEMORY = 12;
 
-  private static final int MAX_DOUBLINGS = 3;
-
   private final Engine engine;
+  private final IdleWatch watch;
 
   /** With their deadlines, oldest first. */
   private final Map<EngineStream, Long> withheld = new LinkedHashMap<>();
@@ -36,32 +35,28 @@ final class Acknowledgements {
   private int mayFill;
 
   private int idle;
-  private int idleRoundTrips;
-
-  /**
-   * The ping whose answer shows those streams idle, unless payload comes first; 0 if none is out.
-   */
-  private long ping;
-
-  private boolean payloadSincePing;
 
   Acknowledgements(Engine engine) {
     this.engine = engine;
+    watch = new IdleWatch(engine.receipts);
   }
 
   void accepted(EngineStream stream) {
     if (!engine.dialect.acknowledges() || (withheld.isEmpty() && mayInvite())) {
       send(stream);
     } else if (!stream.is(ACKNOWLEDGED)) {
+      if (withheld.isEmpty()) {
+        watch.restart();
+      }
       withheld.put(stream, engine.now + LONGEST_DELAY);
+      watch.askAgain();
       review();
     }
   }
 
   private boolean mayInvite() {
     long windows = Math.max(1, engine.memory.limit() / SHARE_OF_MEMORY / Dialect.IMPLICIT_WINDOW);
-    int doublings = Math.min(MAX_DOUBLINGS, Math.max(0, idleRoundTrips - 1));
-    return engine.memory.mayInviteStreams() && mayFill - idle < windows << doublings;
+    return engine.memory.mayInviteStreams() && mayFill - idle < windows * watch.trust(engine.now);
   }
 
   /** The program has begun to use the stream, or the stream is over. */
@@ -88,32 +83,27 @@ final class Acknowledgements {
   }
 
   void payloadArrived() {
-    payloadSincePing = true;
-    idleRoundTrips = 0;
+    watch.payloadArrived();
   }
 
-  /**
-   * Sends the acknowledgements that are due. Streams that stay empty for a round trip hold none up.
-   */
+  /** Sends the acknowledgements that are due. Streams that stay empty hold none up. */
   void review() {
-    if (ping != 0 && engine.receipts.pingsAnswered() >= ping) {
-      ping = 0;
-      if (!payloadSincePing) {
-        idle = mayFill;
-        idleRoundTrips++;
-      }
+    if (withheld.isEmpty()) {
+      return;
+    }
+    if (watch.provesIdle(engine.now)) {
+      idle = mayFill;
     }
     while (!withheld.isEmpty() && mayInvite()) {
       sendOldest();
     }
-    if (!withheld.isEmpty()
-        && ping == 0
-        && engine.memory.mayInviteStreams()
-        && engine.shutdown.isLive()) {
-      ping = engine.receipts.pingsSent() + 1;
-      payloadSincePing = false;
+    if (isWatching() && engine.shutdown.isLive() && watch.takePing(engine.now)) {
       engine.pings.request();
     }
+  }
+
+  private boolean isWatching() {
+    return !withheld.isEmpty() && engine.memory.mayInviteStreams();
   }
 
   /**
@@ -152,12 +142,17 @@ final class Acknowledgements {
   }
 
   long deadline() {
+    return Math.min(oldestDueAt(), isWatching() ? watch.deadline() : Time.NEVER);
+  }
+
+  private long oldestDueAt() {
     return withheld.isEmpty() ? Time.NEVER : withheld.values().iterator().next();
   }
 
   void tick(long now) {
-    while (now >= deadline()) {
+    while (now >= oldestDueAt()) {
       sendOldest();
     }
+    review();
   }
 }

@@ -24,6 +24,7 @@ import dev.plait.engine.EngineListener;
 import dev.plait.engine.EngineStream;
 import dev.plait.testkit.EnginePair;
 import dev.plait.testkit.Link;
+import dev.plait.testkit.RawFrame;
 import dev.plait.testkit.YamuxFrame;
 import dev.plait.tests.contract.rig.Frames;
 import java.nio.ByteBuffer;
@@ -103,8 +104,23 @@ class SlowReceiverTest {
       // They queue for a worker.
     }
     script.runUntilIdle();
-    List<?> first = script.peer().receiveAll();
-    assertThat(acknowledged(first)).hasSize(32);
+    List<? extends RawFrame> frames = script.peer().receiveAll();
+    assertThat(acknowledged(frames)).hasSize(32);
+    for (RawFrame frame : frames) {
+      if (Frames.isKeepAlive(frame)) {
+        script.peer().send(Frames.answerTo(frame));
+      }
+    }
+    script.runFor(ofMillis(99));
+    assertThat(acknowledged(script.peer().receiveAll()))
+        .as("a short round trip is no proof")
+        .isEmpty();
+    script.runFor(ofMillis(1));
+    assertThat(acknowledged(script.peer().receiveAll())).hasSize(32);
+  }
+
+  @Test
+  void thousandsOfIdleStreamsThatTheProgramOnlyAcceptsStillOpenQuickly() throws Exception {
 
     EnginePair pair = EnginePair.of(Link.FAR, config(YAMUX).build());
     pair.onServer(

@@ -1,0 +1,91 @@
+package dev.plait.engine;
+
+/**
+ * Tells whether the peer's new streams are idle, or merely ahead of their first bytes. They are
+ * idle if no payload reaches them for a round trip and for a while, since a sender's threads may
+ * all open before any of them writes.
+ */
+final class IdleWatch {
+  private static final long QUIET = 100 * Time.MILLISECOND;
+
+  /** As good as that while: the peer has opened a stream in each of so many round trips. */
+  private static final int QUIET_ROUND_TRIPS = 128;
+
+  /** A peer whose streams were idle this often in a row is believed without the wait. */
+  private static final int FULL_TRUST = 3;
+
+  private static final long TRUST_SPAN = Time.SECOND;
+
+  private final Receipts receipts;
+  private long quietSince = Time.NEVER;
+  private int roundTrips;
+
+  /** The number of the ping that is out; 0 if none is. */
+  private long ping;
+
+  private boolean wantsPing = true;
+  private int verdicts;
+  private long verdictAt;
+
+  IdleWatch(Receipts receipts) {
+    this.receipts = receipts;
+  }
+
+  void restart() {
+    quietSince = Time.NEVER;
+    roundTrips = 0;
+    wantsPing = true;
+  }
+
+  void payloadArrived() {
+    restart();
+    verdicts = 0;
+  }
+
+  void askAgain() {
+    wantsPing = true;
+  }
+
+  /** Returns whether the caller should send a ping now. */
+  boolean takePing(long now) {
+    if (ping != 0 || !wantsPing) {
+      return false;
+    }
+    wantsPing = false;
+    ping = receipts.pingsSent() + 1;
+    quietSince = Math.min(quietSince, now);
+    return true;
+  }
+
+  boolean provesIdle(long now) {
+    if (ping != 0 && receipts.pingsAnswered() >= ping) {
+      ping = 0;
+      roundTrips += quietSince == Time.NEVER ? 0 : 1;
+    }
+    boolean trusted = verdictsInARow(now) >= FULL_TRUST;
+    if (now < deadline() && roundTrips < (trusted ? 1 : QUIET_ROUND_TRIPS)) {
+      return false;
+    }
+    verdicts =
+        roundTrips >= QUIET_ROUND_TRIPS
+            ? FULL_TRUST
+            : Math.min(FULL_TRUST, verdictsInARow(now) + 1);
+    verdictAt = now;
+    restart();
+    return true;
+  }
+
+  /** By how much to multiply the streams that are acknowledged before the next verdict. */
+  int trust(long now) {
+    int inARow = verdictsInARow(now);
+    return inARow < 2 ? 1 : 1 << inARow;
+  }
+
+  private int verdictsInARow(long now) {
+    return now - verdictAt < TRUST_SPAN ? verdicts : 0;
+  }
+
+  long deadline() {
+    return roundTrips == 0 ? Time.NEVER : quietSince + QUIET;
+  }
+}
