@@ -283,7 +283,7 @@ final class Outbound {
     room -= header + length;
     engine.writes.payloadEndsAt(capacity - room);
     stream.sent += length;
-    stream.sentUpTo = engine.receipts.payloadSent(length, engine.now);
+    stream.sentUpTo = engine.receipts.payloadSent(stream.id, length, engine.now);
     stream.clear(EngineStream.ENDED_IN_REPLY);
     engine.counters.payloadSent += length;
     stream.framesSent++;

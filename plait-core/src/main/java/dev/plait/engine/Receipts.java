@@ -32,6 +32,11 @@ final class Receipts {
 
   private long sent;
   private long payloadEnd;
+
+  /** The stream that sent last, and where the payload of all others ends. */
+  private int lastStreamId;
+
+  private long othersEnd;
   private long confirmed;
   private long presumed;
 
@@ -55,13 +60,25 @@ final class Receipts {
   }
 
   /** Returns the offset at which the payload ends. */
-  long payloadSent(int length, long now) {
+  long payloadSent(int streamId, int length, long now) {
+    if (streamId != lastStreamId) {
+      lastStreamId = streamId;
+      othersEnd = payloadEnd;
+    }
     sent += length;
     payloadEnd = sent;
     carriedAt = Math.max(carriedAt, now) + length * NANOS_PER_BYTE;
     heardSincePayload = false;
     payloadSentAt = now;
     return sent;
+  }
+
+  /** Nobody waits for the bytes of a stream that was reset. */
+  void streamReset(int streamId, long now) {
+    if (streamId == lastStreamId) {
+      payloadEnd = othersEnd;
+      carriedAt = Math.min(carriedAt, now + unpresumed() * NANOS_PER_BYTE);
+    }
   }
 
   void finSent() {

@@ -253,6 +253,7 @@ final class Streams {
     stream.sink = null;
     engine.opener.releaseSlot(stream);
     engine.outbound.discard(stream);
+    engine.receipts.streamReset(stream.id, engine.now);
     engine.credits.finished(stream);
     fail(stream, cause);
     engine.flushes.failStream(stream, cause);

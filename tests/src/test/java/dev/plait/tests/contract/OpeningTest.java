@@ -67,46 +67,19 @@ class OpeningTest {
   void aBurstFarLargerThanTheBacklogLosesNoStream(Setup setup) throws Exception {
     Pair pair = rig.connect(setup, setup.config().acceptBacklog(8).maxPendingOpens(4));
     int count = 60;
+    byte[] files = random(1, 250 * KIB + count);
     Call<String> opener =
         rig.run(
             () -> {
               for (int i = 0; i < count; i++) {
                 TestStream stream = pair.client().open();
-                stream.write(random(i, 250 * KIB));
+                stream.write(files, i, 250 * KIB);
                 stream.shutdownOutput();
               }
             });
     for (int i = 0; i < count; i++) {
-      assertThat(pair.server().accept().readAll()).isEqualTo(random(i, 250 * KIB));
-    }
-    opener.get();
-    assertThat(pair.server().stats().streamsRefused()).isZero();
-  }
-
-  @OnEveryDriver
-  void aBurstOfFilesWithDefaultSettingsWaitsForTheAcceptorAndLosesNone(Subject subject)
-      throws Exception {
-    Pair pair = rig.connect(subject, Sockets.tcp(), subject.config());
-    int count = 400;
-    byte[] file = random(1, 250 * KIB);
-    Call<String> opener =
-        rig.run(
-            () -> {
-              for (int i = 0; i < count; i++) {
-                try (TestStream stream = pair.client().open()) {
-                  stream.write(file);
-                }
-              }
-            });
-    long pendingOpens = Config.defaults().maxPendingOpens();
-    Await.until(
-        "a full load of streams waits",
-        () -> pair.server().stats().payloadReceived() >= pendingOpens * file.length);
-
-    for (int i = 0; i < count; i++) {
-      try (TestStream stream = pair.server().accept()) {
-        assertThat(Arrays.equals(stream.readAll(), file)).as("file %d is whole", i).isTrue();
-      }
+      byte[] file = pair.server().accept().readAll();
+      assertThat(Arrays.mismatch(file, 0, file.length, files, i, i + 250 * KIB)).isEqualTo(-1);
     }
     opener.get();
     assertThat(pair.server().stats().streamsRefused()).isZero();

@@ -221,7 +221,12 @@ class SessionEndTest {
     Sockets sockets = Sockets.unix();
     try (TestSession client = subject.driver().start(sockets.near(), config, Role.CLIENT);
         TestSession server = subject.driver().start(sockets.far(), config, Role.SERVER)) {
-      new Pair(client, server).stream().assertWork();
+      Pair.Streams streams = new Pair(client, server).stream();
+      streams.assertWork();
+      // With no half-close, an smux 1 close would otherwise wait for the peer's next keep-alive.
+
+      streams.near().close();
+      streams.far().close();
     }
     return new WeakReference<>(budget);
   }

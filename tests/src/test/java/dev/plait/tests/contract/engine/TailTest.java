@@ -111,6 +111,20 @@ class TailTest {
     assertThat(pair.server().closeFailure()).isEmpty();
   }
 
+  @ParameterizedTest
+  @EnumSource
+  void theBytesOfAStreamThatWasResetNeedNoConfirmation(Protocol protocol) throws Exception {
+    var script = scripted(config(protocol));
+    EngineStream stream = script.engine().open();
+    send(script, stream, new byte[200 * KIB]);
+    script.runUntilIdle();
+    stream.reset();
+
+    close(script, script.engine());
+
+    assertThat(script.engine().closeFailure()).isEmpty();
+  }
+
   @Test
   void aStreamThatCrossesThePeersGoAwayIsALoss() throws Exception {
     var script = scripted(config(YAMUX));
