@@ -38,7 +38,7 @@ final class Acknowledgements {
 
   Acknowledgements(Engine engine) {
     this.engine = engine;
-    watch = new IdleWatch(engine.receipts);
+    watch = new IdleWatch(engine.receipts, engine.memory);
   }
 
   void accepted(EngineStream stream) {
@@ -80,10 +80,6 @@ final class Acknowledgements {
       idle = Math.max(0, idle - 1);
     }
     review();
-  }
-
-  void payloadArrived() {
-    watch.payloadArrived();
   }
 
   /** Sends the acknowledgements that are due. Streams that stay empty hold none up. */

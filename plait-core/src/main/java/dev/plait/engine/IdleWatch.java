@@ -2,8 +2,8 @@ package dev.plait.engine;
 
 /**
  * Tells whether the peer's new streams are idle, or merely ahead of their first bytes. They are
- * idle if no payload reaches them for a round trip and for a while, since a sender's threads may
- * all open before any of them writes.
+ * idle if no payload piles up in them for a round trip and for a while, since a sender's threads
+ * may all open before any of them writes.
  */
 final class IdleWatch {
   private static final long QUIET = 100 * Time.MILLISECOND;
@@ -16,7 +16,14 @@ final class IdleWatch {
 
   private static final long TRUST_SPAN = Time.SECOND;
 
+  private static final long NEGLIGIBLE = 1024;
+
   private final Receipts receipts;
+  private final Memory memory;
+
+  /** The least that untouched streams have held since the watch began. */
+  private long level;
+
   private long quietSince = Time.NEVER;
   private int roundTrips;
 
@@ -27,19 +34,16 @@ final class IdleWatch {
   private int verdicts;
   private long verdictAt;
 
-  IdleWatch(Receipts receipts) {
+  IdleWatch(Receipts receipts, Memory memory) {
     this.receipts = receipts;
+    this.memory = memory;
   }
 
   void restart() {
+    level = memory.untouched();
     quietSince = Time.NEVER;
     roundTrips = 0;
     wantsPing = true;
-  }
-
-  void payloadArrived() {
-    restart();
-    verdicts = 0;
   }
 
   void askAgain() {
@@ -58,6 +62,11 @@ final class IdleWatch {
   }
 
   boolean provesIdle(long now) {
+    level = Math.min(level, memory.untouched());
+    if (memory.untouched() > level + NEGLIGIBLE) {
+      restart();
+      verdicts = 0;
+    }
     if (ping != 0 && receipts.pingsAnswered() >= ping) {
       ping = 0;
       roundTrips += quietSince == Time.NEVER ? 0 : 1;

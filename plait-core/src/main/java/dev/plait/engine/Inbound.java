@@ -301,7 +301,6 @@ final class Inbound {
     stream.received += count;
     if (stream.is(EngineStream.UNTOUCHED)) {
       engine.memory.addUntouched(count);
-      engine.acknowledgements.payloadArrived();
     }
     if (direct > 0) {
       engine.credits.consumed(stream, direct);

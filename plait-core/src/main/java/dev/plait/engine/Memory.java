@@ -83,6 +83,10 @@ final class Memory {
     return Math.min(ownLimit, Math.max(share, MemoryBudget.SESSION_FLOOR));
   }
 
+  long untouched() {
+    return untouched;
+  }
+
   void addUntouched(long bytes) {
     untouched += bytes;
   }
@@ -104,8 +108,12 @@ final class Memory {
     return untouched < limit() / 8 * DELAY_ACKNOWLEDGEMENTS;
   }
 
+  /**
+   * Streams are refused only if at least half of what fills the memory is not merely waiting its
+   * turn.
+   */
   boolean mayAdmitStreams() {
-    return inUse - untouched < limit() / 8 * REFUSE_STREAMS;
+    return inUse < limit() / 8 * REFUSE_STREAMS || untouched > inUse / 2;
   }
 
   /** Whether the shared budget can pay for {@code count} streams, however idle they are. */

@@ -346,19 +346,16 @@ class FloodIT {
 
   /** Opens streams in batches that the server has accepted, until it turns one down. */
   private static void holdStreams(Session session, int count) throws IOException {
-    for (int i = 1; i <= count; i++) {
-      Stream stream = session.open();
-      if (i % 200 == 0 && !echoes(stream)) {
-        return;
-      }
-    }
-  }
-
-  private static boolean echoes(Stream stream) throws IOException {
     try {
-      return echoOf42(stream) == 42;
-    } catch (StreamRefusedException e) {
-      return false;
+      for (int i = 1; i <= count; i++) {
+        Stream stream = session.open();
+        // On smux a stream that was turned down just ends.
+        if (i % 200 == 0 && echoOf42(stream) != 42) {
+          return;
+        }
+      }
+    } catch (StreamRefusedException expected) {
+      // The caller looks for the reason in the server's log.
     }
   }
 

@@ -132,6 +132,15 @@ class SlowReceiverTest {
             }
           }
         });
+    pair.onClient(
+        new EngineListener() {
+          @Override
+          public void onOpened(EngineStream stream) {
+            if (stream.id() % 100 == 1) {
+              offer(stream, ByteBuffer.wrap(text("a word now and then")));
+            }
+          }
+        });
     for (int i = 0; i < 2000; i++) {
       pair.client().open();
     }
