@@ -21,7 +21,6 @@
     <maven.javadoc.skip>true</maven.javadoc.skip>
     <maven.source.skip>true</maven.source.skip>
     <lint.futures>OFF</lint.futures>
-    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>

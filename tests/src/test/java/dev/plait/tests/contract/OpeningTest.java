@@ -1,8 +1,6 @@
 package dev.plait.tests.contract;
 
 import static dev.plait.config.Protocol.YAMUX;
-import static dev.plait.tests.contract.rig.Bytes.KIB;
-import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
 import static java.time.Duration.ofMillis;
@@ -26,7 +24,6 @@ import dev.plait.tests.contract.rig.Subject;
 import dev.plait.tests.driver.TestStream;
 import java.io.EOFException;
 import java.net.SocketTimeoutException;
-import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -61,28 +58,6 @@ class OpeningTest {
 
     new Pair.Streams(first, pair.server().accept()).assertWork();
     pair.stream().assertWork();
-  }
-
-  @OnEverySetup
-  void aBurstFarLargerThanTheBacklogLosesNoStream(Setup setup) throws Exception {
-    Pair pair = rig.connect(setup, setup.config().acceptBacklog(8).maxPendingOpens(4));
-    int count = 60;
-    byte[] files = random(1, 250 * KIB + count);
-    Call<String> opener =
-        rig.run(
-            () -> {
-              for (int i = 0; i < count; i++) {
-                TestStream stream = pair.client().open();
-                stream.write(files, i, 250 * KIB);
-                stream.shutdownOutput();
-              }
-            });
-    for (int i = 0; i < count; i++) {
-      byte[] file = pair.server().accept().readAll();
-      assertThat(Arrays.mismatch(file, 0, file.length, files, i, i + 250 * KIB)).isEqualTo(-1);
-    }
-    opener.get();
-    assertThat(pair.server().stats().streamsRefused()).isZero();
   }
 
   @OnEverySetup

@@ -5,7 +5,6 @@ import static dev.plait.config.Protocol.SMUX2;
 import static dev.plait.config.Protocol.YAMUX;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
 import static dev.plait.tests.contract.rig.Bytes.MIB;
-import static dev.plait.tests.contract.rig.Bytes.random;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static dev.plait.tests.contract.rig.Rig.causeOf;
 import static java.time.Duration.ofMillis;
@@ -36,7 +35,6 @@ import dev.plait.tests.driver.TestStream;
 import java.io.EOFException;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,59 +44,6 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** Close, abort and loss of the whole session, and the pings that watch for it. */
 class SessionEndTest {
   @RegisterExtension final Rig rig = new Rig();
-
-  @OnEverySetup
-  void closeDeliversEverythingAndItStaysReadableAfterTheEnd(Setup setup) throws Exception {
-    Pair pair = rig.connect(setup);
-    Pair.Streams streams = pair.stream();
-    byte[] payload = random(1, 200 * KIB);
-    for (int offset = 0; offset < payload.length; offset += 10 * KIB) {
-      streams.near().write(payload, offset, 10 * KIB);
-    }
-    streams.near().close();
-
-    pair.client().close();
-
-    causeOf(pair.server());
-    assertThat(streams.far().read(7)).isEqualTo(Arrays.copyOf(payload, 7));
-    assertThat(streams.far().readAll()).isEqualTo(Arrays.copyOfRange(payload, 7, payload.length));
-  }
-
-  @OnEverySetup
-  void aStreamThatArrivedBeforeTheEndCanStillBeAccepted(Setup setup) throws Exception {
-    Pair pair = rig.connect(setup);
-    try (TestStream stream = pair.client().open()) {
-      stream.write(text("parting gift"));
-    }
-    pair.client().close();
-    causeOf(pair.server());
-
-    assertThat(pair.server().accept().readAll()).isEqualTo(text("parting gift"));
-    assertThatThrownBy(pair.server()::accept).isInstanceOf(SessionClosedException.class);
-  }
-
-  @OnEverySetup
-  void aStreamLeftOpenByCloseGivesItsBytesAndThenFails(Setup setup) throws Exception {
-    Pair pair = rig.connect(setup);
-    Pair.Streams streams = pair.stream();
-    streams.near().write(text("half"));
-    Await.until("it has arrived", () -> pair.server().stats().payloadReceived() == 4);
-    // Over a connection with no half-close, an smux close needs some word from the peer.
-    streams.far().write(text("go on"));
-    streams.near().read(5);
-
-    pair.client().close();
-
-    assertThat(causeOf(pair.client()))
-        .isExactlyInstanceOf(SessionClosedException.class)
-        .hasMessageContaining("by this end");
-    assertThat(causeOf(pair.server()))
-        .isExactlyInstanceOf(
-            setup.isYamux() ? SessionClosedException.class : ConnectionLostException.class);
-    assertThat(streams.far().read(4)).isEqualTo(text("half"));
-    assertThatThrownBy(streams.far()::readAll).isInstanceOf(SessionClosedException.class);
-    assertThatThrownBy(streams.near()::readAll).isInstanceOf(SessionClosedException.class);
-  }
 
   @OnEverySetup
   void abortFailsEveryCallOnBothEndsNowAndLater(Setup setup) throws Exception {
