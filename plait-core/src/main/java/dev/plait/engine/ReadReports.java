@@ -45,7 +45,11 @@ final class ReadReports {
   /** Writes the oldest report, unless credit has said as much since. It grants nothing. */
   void putNext(ByteBuffer out) {
     EngineStream stream = due.remove();
-    if (stream.is(READ_UNREPORTED) && !stream.is(EngineStream.RESET)) {
+    // A peer that has stopped reading a stream may still wait to hear that its own bytes were read.
+    boolean wanted =
+        !stream.is(EngineStream.RESET)
+            || (stream.is(EngineStream.UNHEARD) && stream.is(EngineStream.FIN_RECEIVED));
+    if (stream.is(READ_UNREPORTED) && wanted) {
       stream.clear(READ_UNREPORTED);
       stream.framesSent++;
       long consumed = stream.consumed();

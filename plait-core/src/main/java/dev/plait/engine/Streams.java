@@ -162,7 +162,7 @@ final class Streams {
     } else if (!isOverOnWire(stream)) {
       tellReset(stream, cause.code());
     }
-    stream.clear(FIN_RECEIVED);
+    stream.clear(FIN_RECEIVED | EngineStream.READ_UNREPORTED);
     abort(stream, cause);
   }
 
@@ -183,6 +183,11 @@ final class Streams {
   void resetByPeer(EngineStream stream, long code) {
     engine.counters.resetsReceived++;
     StreamEvents.reset(stream, code, true);
+    if (stream.failure != null) {
+      // Its session is closing, and that first failure would hide this one from a wait for
+      // delivery.
+      stream.set(EngineStream.OUTPUT_LOST);
+    }
     engine.acceptor.withdraw(stream);
     if (stream.is(EngineStream.ESTABLISHED) || code != 0) {
       abort(

@@ -53,7 +53,8 @@ final class Haul {
     int size = dice.among(100, 120, 250, 256, thin ? 60 : 400) * KIB;
     int atOnce = dice.among(1, 1, 16, files);
     HaulReceiver.Habit habit = dice.among(List.of(HaulReceiver.Habit.values()));
-    if (atOnce > 16 && !canQueueAll(size)) {
+    if (atOnce > 16 && protocol != Protocol.YAMUX) {
+      // smux cannot hold such an opener back, and the manual says to read side by side there.
       habit = HaulReceiver.Habit.READS_ALL_AT_ONCE;
     }
     Duration perFile = ofMillis(dice.among(0, 20, 20, 100));
@@ -77,14 +78,6 @@ final class Haul {
   private static Link anyLink(Dice dice) {
     Duration roundTrip = ofMillis(dice.among(1, 20, 100, 300));
     return Link.bottleneck(dice.among(50, 1000, 1000) * MEGABIT, roundTrip, 256 * KIB);
-  }
-
-  /**
-   * Whether the protocol lets a receiver take in turn files that all arrive side by side. Where it
-   * does not, their bytes fill any memory before the first is whole; the manual says so.
-   */
-  private boolean canQueueAll(int size) {
-    return protocol != Protocol.SMUX1 || size <= Wiretap.FIRST_CREDIT;
   }
 
   void run() {

@@ -55,7 +55,7 @@ final class StreamUser {
       case 11 -> reader.allow(Reader.EVERYTHING);
       case 12, 13 -> reader.useSink(!dice.oneIn(4));
       case 14 -> {
-        if (dice.oneIn(2) || program.protocol() == Protocol.SMUX1) {
+        if (dice.oneIn(2) || !canAwaitDelivery()) {
           writer.flush();
         } else {
           writer.awaitDelivery();
@@ -71,6 +71,13 @@ final class StreamUser {
       case 22 -> reset(dice.among(0, 7, -1) & 0xFFFF_FFFFL);
       default -> finish();
     }
+  }
+
+  /** On smux 2 only the write timeout ends the wait for a report that never comes. */
+  private boolean canAwaitDelivery() {
+    return program.protocol() == Protocol.YAMUX
+        || (program.protocol() == Protocol.SMUX2
+            && !program.engine.config().writeTimeout().isZero());
   }
 
   /** Writes the rest, reads to the end, and closes. */

@@ -1,6 +1,7 @@
 package dev.plait.tests.simulation;
 
 import dev.plait.config.MemoryBudget;
+import dev.plait.config.Protocol;
 import dev.plait.engine.SessionStats;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.KeepAliveTimeoutException;
@@ -230,8 +231,11 @@ final class World {
     // A peer that hangs up without a word cuts the link, for all that this end can tell.
     boolean droppedByPeer =
         program.engine.closeCause().orElseThrow() instanceof ConnectionLostException;
+    // An smux close may have to presume that the link moves; the manual lists that blind spot.
+    boolean misled = setup.protocol != Protocol.YAMUX && stalledFor > 0;
     return !cut
         && !blackHole
+        && !misled
         && !droppedByPeer
         && !program.aborted
         && !program.other.closedOrAborted

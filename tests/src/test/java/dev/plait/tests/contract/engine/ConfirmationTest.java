@@ -82,6 +82,35 @@ class ConfirmationTest {
   }
 
   @Test
+  void aRefusalDuringTheSessionsCloseFailsTheWait() throws Exception {
+    EnginePair pair = pair(config(YAMUX));
+    Ends.open(pair);
+    pair.server().drain();
+    CompletableFuture<Void> delivered = pair.client().open().whenDelivered();
+
+    pair.client().close();
+    pair.runUntil(delivered::isDone, ofSeconds(10));
+
+    assertThat(delivered).isCompletedExceptionally();
+  }
+
+  @Test
+  void anSmux2ReaderWhoseReplyIsNoLongerWantedStillReportsWhatItReads() throws Exception {
+    EnginePair pair = pair(config(SMUX2));
+    Ends ends = Ends.open(pair);
+    send(pair, ends.near(), text("one way"));
+    ends.near().close();
+    CompletableFuture<Void> delivered = ends.near().whenDelivered();
+    pair.runFor(ofSeconds(5));
+
+    assertThatThrownBy(() -> send(pair, ends.far(), text("late"))).hasMessageContaining("reset");
+    readAvailable(ends.far());
+    pair.runFor(ofSeconds(1));
+
+    assertThat(delivered).isCompleted();
+  }
+
+  @Test
   void anSmux2StreamThatIsResetUnreadIsNotConfirmed() throws Exception {
     EnginePair pair = pair(config(SMUX2));
     Ends ends = Ends.open(pair);

@@ -13,7 +13,7 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
-class MeasurementTest {
+class MeasurementIT {
   /** smux 1 has no windows, so its writers hand over many times what this link carries. */
   @Test
   void doesNotCountBytesThatLieInBuffers() throws Exception {

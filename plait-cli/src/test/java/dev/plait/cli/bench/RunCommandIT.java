@@ -7,7 +7,7 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import org.junit.jupiter.api.Test;
 
-class RunCommandTest {
+class RunCommandIT {
   @Test
   void startsItsOwnServerAndRelayAndLeavesNeitherBehind() {
     Cli run = Cli.run("bench", "run", "--scenario", "rpc1", "--seconds", "0.1", "--link", "slow");
