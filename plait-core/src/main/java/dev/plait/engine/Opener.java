@@ -224,6 +224,7 @@ final class Opener {
     stream.source = null;
     engine.streams.fail(stream, cause);
     engine.flushes.failStream(stream, cause);
+    engine.deliveries.recheck();
   }
 
   long deadline() {

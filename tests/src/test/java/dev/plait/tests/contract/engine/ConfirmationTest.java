@@ -82,6 +82,20 @@ class ConfirmationTest {
   }
 
   @Test
+  void anOpenThatIsTurnedDownWhileItWaitsFailsTheWait() throws Exception {
+    EnginePair pair = pair(config(YAMUX).maxPendingOpens(1));
+    pair.client().open();
+    CompletableFuture<Void> delivered = pair.client().open().whenDelivered();
+    pair.runUntilIdle();
+
+    pair.client().drain();
+    pair.runUntilIdle();
+
+    assertThatThrownBy(() -> delivered.getNow(null))
+        .hasCauseInstanceOf(StreamRefusedException.class);
+  }
+
+  @Test
   void aRefusalDuringTheSessionsCloseFailsTheWait() throws Exception {
     EnginePair pair = pair(config(YAMUX));
     Ends.open(pair);
