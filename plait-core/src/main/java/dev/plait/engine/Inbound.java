@@ -162,7 +162,7 @@ final class Inbound {
     } else if (frame.kind == Frame.Kind.WINDOW && unreported(stream) >= 0) {
       takeReport(stream, stream.sent - unreported(stream));
     } else if (frame.has(Frame.RESET) && stream.failure == null) {
-      engine.streams.resetByPeer(stream, 0);
+      engine.streams.resetByPeer(stream, resetCode());
     } else if (frame.has(Frame.FIN)) {
       noteEndInReply(stream);
     }
@@ -227,6 +227,10 @@ final class Inbound {
     if (!stream.is(EngineStream.UNHEARD)) {
       engine.outbound.setLimit(stream, consumed + frame.value);
     }
+  }
+
+  private long resetCode() {
+    return frame.kind == Frame.Kind.CREDIT ? frame.value : 0;
   }
 
   private int unreported(EngineStream stream) {
@@ -317,7 +321,7 @@ final class Inbound {
       return;
     }
     if (frame.has(Frame.RESET)) {
-      engine.streams.resetByPeer(stream, frame.kind == Frame.Kind.CREDIT ? frame.value : 0);
+      engine.streams.resetByPeer(stream, resetCode());
     } else if (frame.has(Frame.FIN) && stream.failure != null && !stream.is(INPUT_SHUT)) {
       // Its reader has missed bytes, and must not see a clean end.
       noteEndInReply(stream);
