@@ -5,11 +5,12 @@ import dev.plait.config.Protocol;
 import dev.plait.engine.SessionStats;
 import dev.plait.error.SessionClosedException;
 import dev.plait.pool.internal.Backend;
-import dev.plait.transport.Threads;
+import dev.plait.threads.Threads;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -27,16 +28,34 @@ final class PoolBackend implements Backend<Session> {
 
   private final Source source;
   private final @Nullable Consumer<Stream> inbound;
-  private final ScheduledThreadPoolExecutor timer =
-      new ScheduledThreadPoolExecutor(1, task -> Threads.create("plait-pool-timer", true, task));
+  private final Threads threads;
+  private final ScheduledThreadPoolExecutor timer;
 
   /** With a null {@code inbound}, accepting is left to the source. */
-  PoolBackend(Source source, @Nullable Consumer<Stream> inbound) {
+  PoolBackend(Source source, @Nullable Consumer<Stream> inbound, Threads threads) {
     this.source = source;
     this.inbound = inbound;
+    this.threads = threads;
+    timer = new ScheduledThreadPoolExecutor(1, task -> threads.create("plait-pool-timer", task));
     timer.setRemoveOnCancelPolicy(true);
     timer.setKeepAliveTime(TIMER_IDLE_SECONDS, TimeUnit.SECONDS);
     timer.allowCoreThreadTimeOut(true);
+  }
+
+  /** Closes a session on a thread of its own, or on this one if none can start. */
+  Future<?> close(Session session) {
+    FutureTask<Session> close =
+        new FutureTask<>(
+            () -> {
+              session.close();
+              return session;
+            });
+    try {
+      threads.start("plait-pool-closer", close);
+    } catch (IOException e) {
+      close.run();
+    }
+    return close;
   }
 
   void shutDown() {
@@ -45,7 +64,7 @@ final class PoolBackend implements Backend<Session> {
 
   @Override
   public void dial(int target, int turn, CompletableFuture<Session> result) {
-    Thread thread = Threads.create("plait-pool-session", true, () -> run(target, turn, result));
+    Thread thread = threads.create("plait-pool-session", () -> run(target, turn, result));
     thread.start();
     var unused =
         result.whenComplete(

@@ -1,28 +1,29 @@
 package dev.plait;
 
 import dev.plait.config.Config;
-import dev.plait.ending.ExitWait;
+import dev.plait.driver.SessionDriver;
 import dev.plait.engine.Engine;
-import dev.plait.engine.EngineStream;
 import dev.plait.engine.SessionStats;
 import dev.plait.engine.StreamStats;
 import dev.plait.error.SessionClosedException;
-import dev.plait.secure.Encryption;
-import dev.plait.transport.TlsTransport;
+import dev.plait.threads.Clock;
+import dev.plait.threads.Threads;
+import dev.plait.transport.Dialing;
+import dev.plait.transport.Transport;
+import dev.plait.transport.Transports;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.Socket;
 import java.net.SocketAddress;
+import java.nio.ByteBuffer;
 import java.nio.channels.ByteChannel;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicBoolean;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -31,43 +32,25 @@ import org.jspecify.annotations.Nullable;
  * be the client and the other the server.
  *
  * <p>A session owns its connection from the moment it is made, and closes it when it ends. A {@link
- * java.nio.channels.SocketChannel} is the fastest kind and needs one background thread; the others
- * need three. Those are virtual threads on Java 24 and later, where the connection is a socket.
+ * java.nio.channels.SocketChannel} is the fastest kind and needs no thread of its own: a few I/O
+ * threads serve all such sessions. The other kinds can only block, and take two threads each.
  *
  * <p>Blocking calls time out and are interrupted as {@link Stream} describes, and throw the
- * session's {@link SessionClosedException} once it has ended.
+ * session's {@link SessionClosedException} once it has ended. The futures of the {@code Async}
+ * calls complete and are cancelled as described there too.
  *
  * <p>When the JVM exits, it first waits for at most the close timeout while live sessions deliver
  * what writes had accepted.
  */
 public final class Session implements Closeable {
-  /** The pump's thread has only its callbacks left to run by the time this starts. */
-  private static final long THREAD_EXIT_MILLIS = 1000;
-
-  private final Monitor monitor;
-  private final Engine engine;
-  private final Connection connection;
+  private final SessionDriver<Stream> driver;
+  private final Transport transport;
   private final Config config;
-  private final @Nullable Handshake handshake;
-  private final AtomicBoolean closeCalled = new AtomicBoolean();
 
-  private Session(Connection plain, Config config, boolean client) throws IOException {
+  private Session(Transport transport, Config config, boolean client) throws IOException {
+    this.transport = transport;
     this.config = config;
-    Encryption encryption = config.encryption().orElse(null);
-    connection = encryption == null ? plain : plain.encrypted(encryption, client);
-    Config bare = config.toBuilder().noEncryption().build();
-    long now = System.nanoTime();
-    engine = client ? Engine.client(bare, now) : Engine.server(bare, now);
-    monitor = new Monitor(engine, connection::newPump);
-    monitor.opens.setTimeout(config.openTimeout());
-    ExitWait.add(monitor);
-    if (connection.transport() instanceof TlsTransport tls) {
-      handshake = new Handshake(monitor, tls, config.handshakeTimeout());
-      handshake.start();
-    } else {
-      handshake = null;
-      monitor.pump().start();
-    }
+    driver = new SessionDriver<>(transport, config, client, stream -> new Stream(this, stream));
   }
 
   /** Like {@link #connect(SocketAddress, Config)} with the default settings. */
@@ -80,7 +63,8 @@ public final class Session implements Closeable {
    * An unresolved address is looked up first. With encryption it then waits for the handshake.
    */
   public static Session connect(SocketAddress address, Config config) throws IOException {
-    Session session = client(Connection.dial(address, config.openTimeout()), config);
+    Threads threads = new Threads(config.threadFactory().orElse(null));
+    Session session = client(Dialing.dial(address, config.openTimeout(), threads), config);
     try {
       session.awaitHandshake();
       return session;
@@ -100,7 +84,20 @@ public final class Session implements Closeable {
    * block.
    */
   public static Session client(Socket socket, Config config) throws IOException {
-    return new Session(Connection.of(socket), config, true);
+    return new Session(Transports.of(socket), config, true);
+  }
+
+  /**
+   * Like {@link #client(Socket, Config)} after a preamble, such as an HTTP upgrade, whose reader
+   * may have read too far.
+   *
+   * @param alreadyRead the bytes that followed the preamble, from its position to its limit. The
+   *     session takes a copy, and reads that before the connection. With encryption, they are the
+   *     first bytes of TLS.
+   */
+  public static Session client(Socket socket, Config config, ByteBuffer alreadyRead)
+      throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(socket)), config, true);
   }
 
   /** Like {@link #client(ByteChannel, Config)} with the default settings. */
@@ -113,7 +110,16 @@ public final class Session implements Closeable {
    * channel whose reads and writes block but do not block each other. It does not block.
    */
   public static Session client(ByteChannel channel, Config config) throws IOException {
-    return new Session(Connection.of(channel), config, true);
+    return new Session(Transports.of(channel), config, true);
+  }
+
+  /**
+   * Like {@link #client(ByteChannel, Config)} after a preamble; see {@link #client(Socket, Config,
+   * ByteBuffer)}.
+   */
+  public static Session client(ByteChannel channel, Config config, ByteBuffer alreadyRead)
+      throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(channel)), config, true);
   }
 
   /** Like {@link #client(InputStream, OutputStream, Config)} with the default settings. */
@@ -126,7 +132,16 @@ public final class Session implements Closeable {
    * block.
    */
   public static Session client(InputStream in, OutputStream out, Config config) throws IOException {
-    return new Session(Connection.of(in, out), config, true);
+    return new Session(Transports.of(in, out), config, true);
+  }
+
+  /**
+   * Like {@link #client(InputStream, OutputStream, Config)} after a preamble; see {@link
+   * #client(Socket, Config, ByteBuffer)}.
+   */
+  public static Session client(
+      InputStream in, OutputStream out, Config config, ByteBuffer alreadyRead) throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(in, out)), config, true);
   }
 
   /** Like {@link #server(Socket, Config)} with the default settings. */
@@ -139,7 +154,16 @@ public final class Session implements Closeable {
    * block.
    */
   public static Session server(Socket socket, Config config) throws IOException {
-    return new Session(Connection.of(socket), config, false);
+    return new Session(Transports.of(socket), config, false);
+  }
+
+  /**
+   * Like {@link #server(Socket, Config)} after a preamble; see {@link #client(Socket, Config,
+   * ByteBuffer)}.
+   */
+  public static Session server(Socket socket, Config config, ByteBuffer alreadyRead)
+      throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(socket)), config, false);
   }
 
   /** Like {@link #server(ByteChannel, Config)} with the default settings. */
@@ -152,7 +176,16 @@ public final class Session implements Closeable {
    * channel whose reads and writes block but do not block each other. It does not block.
    */
   public static Session server(ByteChannel channel, Config config) throws IOException {
-    return new Session(Connection.of(channel), config, false);
+    return new Session(Transports.of(channel), config, false);
+  }
+
+  /**
+   * Like {@link #server(ByteChannel, Config)} after a preamble; see {@link #client(Socket, Config,
+   * ByteBuffer)}.
+   */
+  public static Session server(ByteChannel channel, Config config, ByteBuffer alreadyRead)
+      throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(channel)), config, false);
   }
 
   /** Like {@link #server(InputStream, OutputStream, Config)} with the default settings. */
@@ -165,7 +198,16 @@ public final class Session implements Closeable {
    * block.
    */
   public static Session server(InputStream in, OutputStream out, Config config) throws IOException {
-    return new Session(Connection.of(in, out), config, false);
+    return new Session(Transports.of(in, out), config, false);
+  }
+
+  /**
+   * Like {@link #server(InputStream, OutputStream, Config)} after a preamble; see {@link
+   * #client(Socket, Config, ByteBuffer)}.
+   */
+  public static Session server(
+      InputStream in, OutputStream out, Config config, ByteBuffer alreadyRead) throws IOException {
+    return new Session(Transports.after(alreadyRead, Transports.of(in, out)), config, false);
   }
 
   /**
@@ -176,14 +218,12 @@ public final class Session implements Closeable {
    * @throws dev.plait.error.EncryptionException if the handshake failed
    */
   public void awaitHandshake() throws IOException {
-    if (handshake != null) {
-      handshake.await();
-    }
+    driver.awaitHandshake();
   }
 
   /** Returns the cipher suite and the peer's certificates, once the config's TLS has them. */
   public Optional<SSLSession> tlsSession() {
-    return Optional.ofNullable(handshake == null ? null : handshake.result());
+    return driver.tlsSession();
   }
 
   /**
@@ -195,43 +235,17 @@ public final class Session implements Closeable {
    * @throws dev.plait.error.StreamIdsExhaustedException if the ids have run out
    */
   public Stream open() throws IOException {
-    return open(0);
+    return driver.open(0);
   }
 
   /** Like {@link #open()} with a timeout for this call alone. Zero is no limit. */
   public Stream open(Duration timeout) throws IOException {
-    return open(Gate.nanos(timeout));
+    return driver.open(Clock.span(timeout));
   }
 
-  private Stream open(long ownTimeout) throws IOException {
-    monitor.lock();
-    try {
-      monitor.opens.checkDeadline("open");
-      EngineStream stream = engine.open();
-      if (stream.isWaiting()) {
-        awaitOpen(stream, ownTimeout);
-      }
-      return adopt(stream);
-    } finally {
-      monitor.unlock();
-    }
-  }
-
-  private void awaitOpen(EngineStream stream, long ownTimeout) throws IOException {
-    Waiter waiter = new Waiter();
-    stream.attach(waiter);
-    try {
-      while (stream.isWaiting()) {
-        monitor.await(
-            monitor.opens, waiter, "open (the peer is not accepting streams)", ownTimeout);
-      }
-      if (stream.failure().isPresent()) {
-        throw stream.failure().get().copy();
-      }
-    } catch (IOException e) {
-      stream.close();
-      throw e;
-    }
+  /** Like {@link #open()} without blocking. An open that is cancelled has opened no stream. */
+  public CompletableFuture<Stream> openAsync() {
+    return driver.openAsync();
   }
 
   /**
@@ -239,58 +253,34 @@ public final class Session implements Closeable {
    * first.
    */
   public Stream accept() throws IOException {
-    return accept(0);
+    return driver.accept(0);
   }
 
   /** Like {@link #accept()} with a timeout for this call alone. Zero is no limit. */
   public Stream accept(Duration timeout) throws IOException {
-    return accept(Gate.nanos(timeout));
+    return driver.accept(Clock.span(timeout));
   }
 
-  private Stream accept(long ownTimeout) throws IOException {
-    Waiter waiter = null;
-    monitor.lock();
-    try {
-      while (true) {
-        monitor.accepts.checkDeadline("accept");
-        EngineStream stream = engine.accept();
-        if (stream != null) {
-          // One event may stand for many streams, so each acceptor passes it on.
-          monitor.wakeOne(monitor.accepts);
-          return adopt(stream);
-        }
-        if (engine.closeCause().isPresent()) {
-          throw engine.closeCause().get().copy();
-        }
-        waiter = waiter == null ? new Waiter() : waiter;
-        monitor.await(monitor.accepts, waiter, "accept", ownTimeout);
-      }
-    } finally {
-      monitor.unlock();
-    }
-  }
-
-  private Stream adopt(EngineStream stream) {
-    Stream owner = new Stream(this, monitor, stream);
-    stream.attach(owner);
-    return owner;
+  /** Like {@link #accept()} without blocking. An accept that is cancelled has taken no stream. */
+  public CompletableFuture<Stream> acceptAsync() {
+    return driver.acceptAsync();
   }
 
   /** Replaces the config's open timeout, for an open that is blocked now too. Zero is no limit. */
   public void setOpenTimeout(Duration timeout) {
-    monitor.adjust(monitor.opens, () -> monitor.opens.setTimeout(timeout));
+    driver.limitOpens(gate -> gate.setTimeout(timeout));
   }
 
   /** Limits how long each accept may block, one that is blocked now included. Zero is no limit. */
   public void setAcceptTimeout(Duration timeout) {
-    monitor.adjust(monitor.accepts, () -> monitor.accepts.setTimeout(timeout));
+    driver.limitAccepts(gate -> gate.setTimeout(timeout));
   }
 
   /**
    * Makes opens time out from {@code deadline} on, one that is blocked now included. Null lifts it.
    */
   public void setOpenDeadline(@Nullable Instant deadline) {
-    monitor.adjust(monitor.opens, () -> monitor.opens.setDeadline(deadline));
+    driver.limitOpens(gate -> gate.setDeadline(deadline));
   }
 
   /**
@@ -298,7 +288,7 @@ public final class Session implements Closeable {
    * it.
    */
   public void setAcceptDeadline(@Nullable Instant deadline) {
-    monitor.adjust(monitor.accepts, () -> monitor.accepts.setDeadline(deadline));
+    driver.limitAccepts(gate -> gate.setDeadline(deadline));
   }
 
   /** Like {@link #ping(Duration)}, waiting for at most the keep-alive timeout. */
@@ -313,25 +303,19 @@ public final class Session implements Closeable {
    * @throws UnsupportedOperationException on smux, which has no ping
    */
   public Duration ping(Duration timeout) throws IOException {
-    long nanos = Gate.nanos(timeout);
-    monitor.lock();
-    try {
-      return monitor.await(monitor.others, engine.ping(), "ping", nanos);
-    } finally {
-      monitor.unlock();
-    }
+    return driver.ping(Clock.span(timeout));
   }
 
   /**
    * Blocks until the connection has taken all that finished writes accepted, or the session fails.
    */
   public void flush() throws IOException {
-    monitor.lock();
-    try {
-      monitor.await(monitor.others, engine.flush(), "flush", 0);
-    } finally {
-      monitor.unlock();
-    }
+    driver.flush();
+  }
+
+  /** Like {@link #flush} without blocking. */
+  public CompletableFuture<Void> flushAsync() {
+    return driver.flushAsync();
   }
 
   /**
@@ -340,7 +324,7 @@ public final class Session implements Closeable {
    * this does nothing. It does not block.
    */
   public void goAway() {
-    monitor.run(engine::goAway);
+    driver.tell(Engine::goAway);
   }
 
   /**
@@ -350,7 +334,7 @@ public final class Session implements Closeable {
    * @return the same as {@link #whenClosed}, which says whether everything was delivered
    */
   public CompletableFuture<SessionClosedException> drain() {
-    monitor.run(engine::drain);
+    driver.tell(Engine::drain);
     return whenClosed();
   }
 
@@ -365,39 +349,14 @@ public final class Session implements Closeable {
    */
   @Override
   public void close() throws IOException {
-    boolean first = !closeCalled.getAndSet(true);
-    monitor.run(engine::close);
-    boolean interrupted = awaitRelease();
-    Optional<SessionClosedException> failure = monitor.get(engine::closeFailure);
-    if (first && failure.isPresent()) {
-      throw interrupted
-          ? new InterruptedIOException("close was interrupted before all bytes were delivered")
-          : failure.get().copy();
-    }
+    driver.close();
   }
 
   /**
    * Ends the session at once, dropping what was not yet sent. It blocks only while its threads end.
    */
   public void abort() {
-    closeCalled.set(true);
-    monitor.run(engine::abort);
-    awaitRelease();
-  }
-
-  /** Returns true if it was interrupted, which aborts the session. */
-  private boolean awaitRelease() {
-    try {
-      monitor.released.await();
-      if (monitor.pump().lastThread() != Thread.currentThread()) {
-        monitor.pump().lastThread().join(THREAD_EXIT_MILLIS);
-      }
-      return false;
-    } catch (InterruptedException e) {
-      monitor.run(engine::abort);
-      Thread.currentThread().interrupt();
-      return true;
-    }
+    driver.abort();
   }
 
   /** Returns false once the session has ended, for whatever reason. */
@@ -407,37 +366,37 @@ public final class Session implements Closeable {
 
   /** Returns false once the session has ended, either end is draining, or the ids have run out. */
   public boolean canOpen() {
-    return monitor.get(engine::canOpen);
+    return driver.ask(Engine::canOpen);
   }
 
   /** Returns why the session ended, if it has. */
   public Optional<SessionClosedException> closeCause() {
-    return monitor.get(engine::closeCause);
+    return driver.closeCause();
   }
 
   /**
    * Returns a future that completes normally, with the cause, once the session has ended and its
    * connection is closed. If it was closed or drained in good order but written bytes may not have
-   * arrived, the result is an {@link dev.plait.error.UndeliveredException} instead. Callbacks run
-   * with no lock held. Completing it changes nothing.
+   * arrived, the result is an {@link dev.plait.error.UndeliveredException} instead. It completes on
+   * a callback thread. Completing it changes nothing.
    */
   public CompletableFuture<SessionClosedException> whenClosed() {
-    return monitor.closed.copy();
+    return driver.whenClosed();
   }
 
   /** Returns how many streams count against the limit, those not yet accepted included. */
   public int streamCount() {
-    return monitor.get(engine::streamCount);
+    return driver.ask(Engine::streamCount);
   }
 
   /** Returns this end's address, if the connection has one. */
   public Optional<SocketAddress> localAddress() {
-    return Optional.ofNullable(connection.localAddress());
+    return Optional.ofNullable(transport.localAddress());
   }
 
   /** Returns the peer's address, if the connection has one. */
   public Optional<SocketAddress> remoteAddress() {
-    return Optional.ofNullable(connection.remoteAddress());
+    return Optional.ofNullable(transport.remoteAddress());
   }
 
   /** Returns the settings. */
@@ -447,12 +406,12 @@ public final class Session implements Closeable {
 
   /** Returns a snapshot of the session's counters. */
   public SessionStats stats() {
-    return monitor.getCurrent(engine::stats);
+    return driver.askNow(Engine::stats);
   }
 
   /** Returns a snapshot of every live stream, by id. */
   public List<StreamStats> streamStats() {
-    return monitor.getCurrent(engine::streamStats);
+    return driver.askNow(Engine::streamStats);
   }
 
   @Override

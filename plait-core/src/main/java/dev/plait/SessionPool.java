@@ -8,7 +8,7 @@ import dev.plait.pool.internal.Addresses;
 import dev.plait.pool.internal.Deadline;
 import dev.plait.pool.internal.Lease;
 import dev.plait.pool.internal.Pool;
-import dev.plait.transport.Threads;
+import dev.plait.threads.Threads;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -23,7 +23,6 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
-import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 
 /**
@@ -44,10 +43,11 @@ public final class SessionPool implements Closeable {
 
   private final Pool<Session> pool;
   private final PoolConfig config;
+  private final PoolBackend backend;
 
   private SessionPool(List<String> names, PoolConfig config, PoolBackend backend) {
     this.config = config;
-
+    this.backend = backend;
     pool = new Pool<>(names, config, backend);
     var unused = pool.whenClosed().thenRun(backend::shutDown);
     pool.start();
@@ -85,7 +85,8 @@ public final class SessionPool implements Closeable {
         poolConfig,
         new PoolBackend(
             (target, turn) -> Session.connect(resolve(targets.get(target), turn), config),
-            inbound));
+            inbound,
+            new Threads(config.threadFactory().orElse(null))));
   }
 
   /**
@@ -95,7 +96,9 @@ public final class SessionPool implements Closeable {
   public static SessionPool of(Dialer dialer, PoolConfig poolConfig) {
     Objects.requireNonNull(dialer, "dialer");
     return new SessionPool(
-        List.of("the dialer"), poolConfig, new PoolBackend((target, turn) -> dialer.dial(), null));
+        List.of("the dialer"),
+        poolConfig,
+        new PoolBackend((target, turn) -> dialer.dial(), null, Threads.DEFAULT));
   }
 
   private static SocketAddress resolve(SocketAddress address, int turn) throws IOException {
@@ -198,14 +201,7 @@ public final class SessionPool implements Closeable {
   public void close() throws IOException {
     List<Future<?>> closes = new ArrayList<>();
     for (Session session : pool.close()) {
-      FutureTask<Session> close =
-          new FutureTask<>(
-              () -> {
-                session.close();
-                return session;
-              });
-      closes.add(close);
-      Threads.create("plait-pool-closer", true, close).start();
+      closes.add(backend.close(session));
     }
     IOException failure = pool.takeUndelivered();
     for (Future<?> close : closes) {

@@ -1,19 +1,19 @@
 package dev.plait;
 
-import dev.plait.engine.EngineStream;
+import dev.plait.driver.StreamDriver;
+import dev.plait.driver.StreamInput;
+import dev.plait.driver.StreamOutput;
 import dev.plait.engine.StreamStats;
 import dev.plait.error.PlaitException;
-import dev.plait.error.StreamClosedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.channels.AsynchronousByteChannel;
 import java.nio.channels.ByteChannel;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -28,40 +28,29 @@ import org.jspecify.annotations.Nullable;
  * InterruptedIOException}, with the interrupt status kept. Both leave this stream and all others
  * usable, and say in {@code bytesTransferred} how much a write took. Other failures have the types
  * in {@link dev.plait.error}.
+ *
+ * <p><b>Without a thread.</b> {@link #readAsync}, {@link #writeAsync} and {@link #flushAsync} do
+ * the same work, with the same timeouts and failures, and return at once. Several may be pending,
+ * and they take effect in the order of the calls. Leave a buffer alone until its future is
+ * complete. A future that is not complete when it is returned completes on one of a few callback
+ * threads; a callback that blocks holds up no other for more than a moment.
+ *
+ * <p>Cancelling such a future, or ending it with {@code orTimeout}, withdraws the call and leaves
+ * the stream usable. If that comes too late, the future keeps the call's real outcome, so no bytes
+ * are lost. Cancelling a future that was derived from it does not reach the call.
  */
 public final class Stream implements ByteChannel {
-  /**
-   * From this size a write waits for its turn and is copied once, rather than queued and copied
-   * twice.
-   */
-  private static final int DIRECT_WRITE = 32 * 1024;
-
   private final Session session;
-  private final Monitor monitor;
-  private final EngineStream stream;
-  private final Gate readers = new Gate();
-  private final Gate writers = new Gate();
+  private final StreamDriver driver;
 
-  /** The write that is blocked partway, if there is one. */
-  private @Nullable Waiter writing;
-
-  /** Flushes that may be blocked, for close to reach. */
-  private @Nullable List<CompletableFuture<Void>> flushes;
-
-  private volatile boolean closed;
-
-  /** Whether the output was shut down while the stream was sound. */
-  private boolean finished;
-
-  Stream(Session session, Monitor monitor, EngineStream stream) {
+  Stream(Session session, StreamDriver driver) {
     this.session = session;
-    this.monitor = monitor;
-    this.stream = stream;
+    this.driver = driver;
   }
 
   /** Returns the stream's id, from 1 to 2<sup>32</sup> - 1. */
   public long id() {
-    return stream.id();
+    return driver.id();
   }
 
   /** Returns the session that carries this stream, which also knows the addresses. */
@@ -71,12 +60,22 @@ public final class Stream implements ByteChannel {
 
   /** Returns a view for reading. Closing it closes the stream, as with a socket. */
   public InputStream inputStream() {
-    return new StreamInput(this);
+    return new StreamInput(driver);
   }
 
   /** Returns a view for writing. Closing it closes the stream; see {@link #shutdownOutput}. */
   public OutputStream outputStream() {
-    return new StreamOutput(this);
+    return new StreamOutput(driver);
+  }
+
+  /**
+   * Returns a view for code that was written for the JDK's asynchronous channels. Its calls behave
+   * as {@link #readAsync} and {@link #writeAsync} do, except that they fail with a {@link
+   * java.nio.channels.ClosedChannelException} once the stream is closed. Handlers always run on a
+   * callback thread. Closing the view closes the stream.
+   */
+  public AsynchronousByteChannel asynchronousChannel() {
+    return driver.asynchronousChannel();
   }
 
   /**
@@ -84,8 +83,8 @@ public final class Stream implements ByteChannel {
    * then, closing it or this stream resets the stream. {@link #shutdownOutput} finishes it too.
    */
   public Upload upload() {
-    monitor.run(stream::beginUpload);
-    return new Upload(this);
+    driver.beginUpload();
+    return new Upload(driver);
   }
 
   /**
@@ -97,78 +96,27 @@ public final class Stream implements ByteChannel {
    */
   @Override
   public int read(ByteBuffer destination) throws IOException {
-    if (destination.isReadOnly()) {
-      throw new IllegalArgumentException("cannot read into a read-only buffer");
-    }
-    int start = destination.position();
-    Waiter waiter = null;
-    boolean locked = true;
-    monitor.lock();
-    try {
-      readers.checkDeadline("read");
-      while (destination.position() == start) {
-        int count = stream.read(destination);
-        if (count != 0 || !destination.hasRemaining()) {
-          return count;
-        }
-        waiter = waiter == null ? new Waiter(destination) : waiter;
-        long nanos = readers.timeLeft(waiter, "read", 0);
-        readers.add(waiter);
-        stream.readInto(waiter);
-        locked = false;
-        boolean woken = monitor.unlockAndPark(waiter, nanos);
-        if (woken && destination.position() > start) {
-          break;
-        }
-        monitor.relock(readers, waiter, woken);
-        locked = true;
-        stream.readInto(null);
-      }
-      return destination.position() - start;
-    } finally {
-      if (locked) {
-        monitor.unlock();
-      }
-    }
+    return driver.read(destination);
+  }
+
+  /** Like {@link #read} without blocking. A read that is cancelled has taken no bytes. */
+  public CompletableFuture<Integer> readAsync(ByteBuffer destination) {
+    return driver.readAsync(destination);
   }
 
   /**
    * Returns a future that completes once a read would not block: there are bytes, the end, or a
    * failure. It lets a server keep idle streams without a thread for each. Timeouts do not apply.
    *
-   * @param executor runs the completion; it must not block, nor run the task on the calling thread
+   * @param executor runs the completion. If it throws, the future fails with that.
    */
   public CompletableFuture<Void> whenReadable(Executor executor) {
-    CompletableFuture<Void> readable = new CompletableFuture<>();
-    Waiter waiter =
-        new Waiter(
-            () -> {
-              try {
-                executor.execute(() -> readable.complete(null));
-              } catch (RuntimeException e) {
-                readable.completeExceptionally(e);
-              }
-            });
-    monitor.run(
-        () -> {
-          readers.add(waiter);
-          if (stream.isReadable()) {
-            wakeReaders();
-          }
-        });
-    CompletableFuture<Void> unused =
-        readable.whenComplete(
-            (ready, failure) -> {
-              if (!waiter.woken) {
-                monitor.run(() -> readers.remove(waiter));
-              }
-            });
-    return readable;
+    return driver.whenReadable(executor);
   }
 
   /** Returns how many bytes can be read without blocking. */
   public int available() {
-    return monitor.get(stream::available);
+    return driver.available();
   }
 
   /**
@@ -179,53 +127,16 @@ public final class Stream implements ByteChannel {
    */
   @Override
   public int write(ByteBuffer source) throws IOException {
-    int length = source.remaining();
-    monitor.lock();
-    try {
-      writers.checkDeadline("write");
-      if (writing == null && queues(source)) {
-        stream.write(source);
-        if (!source.hasRemaining()) {
-          return length;
-        }
-      }
-      writeRest(source);
-      return length;
-    } catch (InterruptedIOException e) {
-      e.bytesTransferred = length - source.remaining();
-      throw e;
-    } finally {
-      monitor.unlock();
-    }
+    return driver.write(source);
   }
 
-  private boolean queues(ByteBuffer source) {
-    return source.remaining() < DIRECT_WRITE || monitor.weighted;
-  }
-
-  private void writeRest(ByteBuffer source) throws IOException {
-    Waiter waiter = new Waiter(source);
-    while (writing != null) {
-      monitor.await(writers, waiter, "write", 0);
-    }
-    writing = waiter;
-    try {
-      boolean queues = queues(source);
-      do {
-        if (queues) {
-          stream.write(source);
-        } else {
-          stream.writeFrom(waiter);
-        }
-        if (source.hasRemaining()) {
-          monitor.await(writers, waiter, "write", 0);
-        }
-      } while (source.hasRemaining());
-    } finally {
-      stream.cancelWriteFrom();
-      writing = null;
-      wakeWriters();
-    }
+  /**
+   * Like {@link #write} without blocking. After a cancel or a timeout, the position of {@code
+   * source} says how much was accepted. Wait for the future before you close the stream or shut its
+   * output down: either resets a stream that has a write pending.
+   */
+  public CompletableFuture<Integer> writeAsync(ByteBuffer source) {
+    return driver.writeAsync(source);
   }
 
   /**
@@ -235,18 +146,12 @@ public final class Stream implements ByteChannel {
    * @throws IOException if some of it will never be sent
    */
   public void flush() throws IOException {
-    monitor.lock();
-    try {
-      CompletableFuture<Void> flushed = stream.flush();
-      if (!flushed.isDone()) {
-        flushes = flushes == null ? new ArrayList<>() : flushes;
-        flushes.removeIf(CompletableFuture::isDone);
-        flushes.add(flushed);
-      }
-      monitor.await(writers, flushed, "flush", 0);
-    } finally {
-      monitor.unlock();
-    }
+    driver.flush();
+  }
+
+  /** Like {@link #flush} without blocking. It covers the writes that are still pending too. */
+  public CompletableFuture<Void> flushAsync() {
+    return driver.flushAsync();
   }
 
   /**
@@ -263,62 +168,20 @@ public final class Stream implements ByteChannel {
    * @throws UnsupportedOperationException on smux 1, which confirms nothing
    */
   public void awaitDelivery() throws IOException {
-    monitor.lock();
-    try {
-      monitor.await(writers, stream.whenDelivered(), "the wait for delivery", 0);
-    } finally {
-      monitor.unlock();
-    }
+    driver.awaitDelivery();
   }
 
   /**
-   * Tells the peer that no more bytes follow; reading goes on. A write that another thread is
-   * blocked in fails, and as the peer then has only part of it, the stream is reset.
+   * Tells the peer that no more bytes follow; reading goes on. A write that is still waiting fails,
+   * and as the peer then has only part of it, the stream is reset.
    */
   public void shutdownOutput() {
-    monitor.run(this::endOutput);
-  }
-
-  private void endOutput() {
-    resetIfMidWrite();
-    finished |= !closed && stream.failure().isEmpty();
-    stream.shutdownOutput();
-    wakeWriters();
-  }
-
-  void finishUpload() throws IOException {
-    monitor.lock();
-    try {
-      if (!finished) {
-        // An empty write fails for every reason that would keep the end from the peer.
-        stream.write(ByteBuffer.allocate(0));
-        endOutput();
-      }
-      if (!finished) {
-        throw new StreamClosedException(this + " was reset: another thread was still writing it");
-      }
-    } finally {
-      monitor.unlock();
-    }
-  }
-
-  void resetUnlessFinished() {
-    monitor.run(
-        () -> {
-          if (!finished) {
-            stream.reset(0);
-            markClosed();
-          }
-        });
+    driver.shutdownOutput();
   }
 
   /** Stops reading: later reads fail, and what arrives is discarded. The peer is not told. */
   public void shutdownInput() {
-    monitor.run(
-        () -> {
-          stream.shutdownInput();
-          wakeReaders();
-        });
+    driver.shutdownInput();
   }
 
   /**
@@ -328,15 +191,7 @@ public final class Stream implements ByteChannel {
    */
   @Override
   public void close() {
-    monitor.lock();
-    try {
-
-      resetIfMidWrite();
-      stream.close();
-      markClosed();
-    } finally {
-      monitor.unlock();
-    }
+    driver.close();
   }
 
   /** Aborts the stream with code 0; see {@link #reset(long)}. */
@@ -352,48 +207,23 @@ public final class Stream implements ByteChannel {
    * @throws IllegalArgumentException if the code is out of range
    */
   public void reset(long code) {
-    monitor.run(
-        () -> {
-          stream.reset(code);
-          markClosed();
-        });
-  }
-
-  private void resetIfMidWrite() {
-    if (writing != null && writing.available() > 0) {
-
-      stream.reset(0);
-      markClosed();
-    }
-  }
-
-  private void markClosed() {
-    closed = true;
-    if (flushes != null) {
-      flushes.stream()
-          .filter(flush -> !flush.isDone())
-          .forEach(
-              flush -> flush.completeExceptionally(new StreamClosedException(this + " is closed")));
-      flushes = null;
-    }
-    wakeReaders();
-    wakeWriters();
+    driver.reset(code);
   }
 
   /** Returns false once this end has closed or reset the stream. */
   @Override
   public boolean isOpen() {
-    return !closed;
+    return driver.isOpen();
   }
 
   /** Returns why the stream failed, if it was reset or refused or its session ended. */
   public Optional<PlaitException> failure() {
-    return monitor.get(stream::failure);
+    return driver.failure();
   }
 
   /** Limits how long each read may block, one that is blocked now included. Zero is no limit. */
   public void setReadTimeout(Duration timeout) {
-    adjustReaders(() -> readers.setTimeout(timeout));
+    driver.limitReads(gate -> gate.setTimeout(timeout));
   }
 
   /**
@@ -401,14 +231,14 @@ public final class Stream implements ByteChannel {
    * limit.
    */
   public void setWriteTimeout(Duration timeout) {
-    monitor.adjust(writers, () -> writers.setTimeout(timeout));
+    driver.limitWrites(gate -> gate.setTimeout(timeout));
   }
 
   /**
    * Makes reads time out from {@code deadline} on, one that is blocked now included. Null lifts it.
    */
   public void setReadDeadline(@Nullable Instant deadline) {
-    adjustReaders(() -> readers.setDeadline(deadline));
+    driver.limitReads(gate -> gate.setDeadline(deadline));
   }
 
   /**
@@ -416,12 +246,12 @@ public final class Stream implements ByteChannel {
    * it.
    */
   public void setWriteDeadline(@Nullable Instant deadline) {
-    monitor.adjust(writers, () -> writers.setDeadline(deadline));
+    driver.limitWrites(gate -> gate.setDeadline(deadline));
   }
 
   /** Returns the weight; see {@link #setWeight}. */
   public int weight() {
-    return monitor.get(stream::weight);
+    return driver.weight();
   }
 
   /**
@@ -430,39 +260,16 @@ public final class Stream implements ByteChannel {
    * @throws IllegalArgumentException unless it is from 1 to 256
    */
   public void setWeight(int weight) {
-    monitor.run(
-        () -> {
-          stream.setWeight(weight);
-          monitor.weighted |= weight != 1;
-        });
+    driver.setWeight(weight);
   }
 
   /** Returns a snapshot of this stream's counters. */
   public StreamStats stats() {
-    return monitor.getCurrent(stream::stats);
+    return driver.stats();
   }
 
   @Override
   public String toString() {
-    return stream.toString();
-  }
-
-  private void adjustReaders(Runnable change) {
-    monitor.adjust(
-        readers,
-        () -> {
-          change.run();
-          // A woken reader looks at its buffer without the lock.
-          stream.readInto(null);
-        });
-  }
-
-  void wakeReaders() {
-    stream.readInto(null);
-    monitor.wakeAll(readers);
-  }
-
-  void wakeWriters() {
-    monitor.wakeAll(writers);
+    return driver.toString();
   }
 }

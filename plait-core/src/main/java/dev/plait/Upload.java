@@ -1,5 +1,7 @@
 package dev.plait;
 
+import dev.plait.driver.StreamDriver;
+import dev.plait.driver.StreamOutput;
 import java.io.IOException;
 import java.io.OutputStream;
 
@@ -14,12 +16,12 @@ import java.io.OutputStream;
  * @see Stream#upload
  */
 public final class Upload extends OutputStream {
-  private final Stream stream;
+  private final StreamDriver stream;
   private final OutputStream out;
 
-  Upload(Stream stream) {
+  Upload(StreamDriver stream) {
     this.stream = stream;
-    out = stream.outputStream();
+    out = new StreamOutput(stream);
   }
 
   @Override

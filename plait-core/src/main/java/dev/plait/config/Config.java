@@ -4,6 +4,7 @@ import dev.plait.secure.Encryption;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,7 @@ public final class Config {
   private final long firstStreamId;
   private final boolean limitInFlight;
   private final boolean busyPoll;
+  private final @Nullable ThreadFactory threadFactory;
   private final Duration handshakeTimeout;
   private final Duration openTimeout;
   private final Duration keepAliveInterval;
@@ -61,6 +63,7 @@ public final class Config {
     checkRange("firstStreamId", firstStreamId, 1, 0xFFFF_FFFFL);
     limitInFlight = builder.limitInFlight;
     busyPoll = builder.busyPoll;
+    threadFactory = builder.threadFactory;
     handshakeTimeout = checked("handshakeTimeout", builder.handshakeTimeout);
     openTimeout = checked("openTimeout", builder.openTimeout);
     keepAliveInterval = checked("keepAliveInterval", builder.keepAliveInterval);
@@ -101,6 +104,7 @@ public final class Config {
     builder.firstStreamId = firstStreamId;
     builder.limitInFlight = limitInFlight;
     builder.busyPoll = busyPoll;
+    builder.threadFactory = threadFactory;
     builder.handshakeTimeout = handshakeTimeout;
     builder.openTimeout = openTimeout;
     builder.keepAliveInterval = keepAliveInterval;
@@ -177,6 +181,11 @@ public final class Config {
     return busyPoll;
   }
 
+  /** See {@link Builder#threadFactory}. */
+  public Optional<ThreadFactory> threadFactory() {
+    return Optional.ofNullable(threadFactory);
+  }
+
   /** See {@link Builder#handshakeTimeout}. */
   public Duration handshakeTimeout() {
     return handshakeTimeout;
@@ -247,6 +256,7 @@ public final class Config {
     private long firstStreamId = 1;
     private boolean limitInFlight = true;
     private boolean busyPoll = true;
+    private @Nullable ThreadFactory threadFactory;
     private Duration handshakeTimeout = Duration.ofSeconds(10);
     private Duration openTimeout = Duration.ofSeconds(30);
     private Duration keepAliveInterval = Duration.ofSeconds(10);
@@ -366,6 +376,16 @@ public final class Config {
      */
     public Builder busyPoll(boolean busyPoll) {
       this.busyPoll = busyPoll;
+      return this;
+    }
+
+    /**
+     * Makes the threads of a {@code Session}, which all sessions with the same factory share. Plait
+     * uses each thread as it comes, and ends it after the last of those sessions. The Netty driver
+     * starts no thread. Default: none, for daemon threads that inherit nothing from the caller.
+     */
+    public Builder threadFactory(@Nullable ThreadFactory threadFactory) {
+      this.threadFactory = threadFactory;
       return this;
     }
 

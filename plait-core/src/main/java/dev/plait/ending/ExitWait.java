@@ -1,5 +1,7 @@
 package dev.plait.ending;
 
+import dev.plait.threads.BargingLock;
+import dev.plait.threads.Threads;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -30,39 +32,51 @@ public final class ExitWait {
 
   private record Wait(CompletableFuture<?> settled, long nanos) {}
 
+  private static final BargingLock LOCK = new BargingLock();
   private static final Set<Member> MEMBERS = Collections.newSetFromMap(new WeakHashMap<>());
   private static @Nullable Thread hook;
 
   private ExitWait() {}
 
-  public static synchronized void add(Member member) {
-    MEMBERS.add(member);
-    if (hook == null) {
-      Thread added = new Thread(null, ExitWait::awaitAll, "plait-exit", 0, false);
-      added.setContextClassLoader(null);
-      try {
+  public static void add(Member member) {
+    LOCK.lock();
+    try {
+      if (hook == null) {
+        Thread added = Threads.DEFAULT.create("plait-exit", ExitWait::awaitAll);
         Runtime.getRuntime().addShutdownHook(added);
         hook = added;
-      } catch (IllegalStateException | SecurityException e) {
-        // The exit is under way, or hooks are forbidden. Only closing the session can deliver now.
       }
+      MEMBERS.add(member);
+    } catch (IllegalStateException | SecurityException e) {
+      // The exit is under way, or hooks are forbidden. Only closing the session can deliver now.
+    } finally {
+      LOCK.unlock();
     }
   }
 
-  public static synchronized void remove(Member member) {
-    MEMBERS.remove(member);
-    if (MEMBERS.isEmpty() && hook != null) {
-      try {
-        Runtime.getRuntime().removeShutdownHook(hook);
-      } catch (IllegalStateException e) {
-        // The hook is running.
+  public static void remove(Member member) {
+    LOCK.lock();
+    try {
+      MEMBERS.remove(member);
+      Thread removed = hook;
+      if (MEMBERS.isEmpty() && removed != null) {
+        hook = null;
+        Runtime.getRuntime().removeShutdownHook(removed);
       }
-      hook = null;
+    } catch (IllegalStateException e) {
+      // The hook is running.
+    } finally {
+      LOCK.unlock();
     }
   }
 
-  private static synchronized List<Member> members() {
-    return List.copyOf(MEMBERS);
+  private static List<Member> members() {
+    LOCK.lock();
+    try {
+      return List.copyOf(MEMBERS);
+    } finally {
+      LOCK.unlock();
+    }
   }
 
   private static void awaitAll() {

@@ -6,10 +6,10 @@ import java.nio.channels.ByteChannel;
 import java.nio.channels.SelectableChannel;
 
 /** Any channel whose reads and writes block, and do not block each other. */
-public final class ChannelTransport implements Transport {
+final class ChannelTransport implements Transport {
   private final ByteChannel channel;
 
-  public ChannelTransport(ByteChannel channel) throws IOException {
+  ChannelTransport(ByteChannel channel) throws IOException {
     this.channel = channel;
     if (channel instanceof SelectableChannel selectable) {
       selectable.configureBlocking(true);

@@ -1,23 +1,23 @@
 package dev.plait.transport;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.SocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
-import java.nio.channels.SelectionKey;
-import java.nio.channels.Selector;
+import java.nio.channels.SelectableChannel;
 import java.nio.channels.SocketChannel;
 import org.jspecify.annotations.Nullable;
 
-/** A socket channel that never blocks, with a selector of its own to wait in. */
-public final class SelectableTransport implements Transport {
+/**
+ * A socket channel that never blocks. Heap buffers pass through {@link SocketBuffers}: given one,
+ * the JDK would keep a direct buffer of its size for as long as the calling thread lives.
+ */
+final class SelectableTransport implements Transport {
   private final SocketChannel channel;
   private final @Nullable SocketAddress localAddress;
   private final @Nullable SocketAddress remoteAddress;
-  private final SelectionKey key;
 
-  public SelectableTransport(SocketChannel channel) throws IOException {
+  SelectableTransport(SocketChannel channel) throws IOException {
     this.channel = channel;
     localAddress = channel.getLocalAddress();
     remoteAddress = channel.getRemoteAddress();
@@ -25,35 +25,39 @@ public final class SelectableTransport implements Transport {
       channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
     }
     channel.configureBlocking(false);
-    Selector selector = Selector.open();
-    try {
-      key = channel.register(selector, SelectionKey.OP_READ);
-    } catch (IOException e) {
-      selector.close();
-      throw e;
-    }
-  }
-
-  public SelectionKey key() {
-    return key;
+    SocketBuffers.reserve();
   }
 
   @Override
   public int read(ByteBuffer destination) throws IOException {
-    return channel.read(destination);
+    if (destination.isDirect()) {
+      return channel.read(destination);
+    }
+    ByteBuffer staging = SocketBuffers.take();
+    try {
+      int count = channel.read(staging.limit(Math.min(staging.limit(), destination.remaining())));
+      destination.put(staging.flip());
+      return count;
+    } finally {
+      SocketBuffers.giveBack(staging);
+    }
   }
 
   @Override
   public void write(ByteBuffer source) throws IOException {
-    channel.write(source);
-  }
-
-  @Override
-  public void await(int operation) throws IOException {
-    key.interestOps(operation);
-    key.selector().select(ready -> {});
-    if (Thread.currentThread().isInterrupted()) {
-      throw new InterruptedIOException();
+    if (source.isDirect()) {
+      channel.write(source);
+      return;
+    }
+    ByteBuffer staging = SocketBuffers.take();
+    try {
+      do {
+        int count = Math.min(staging.capacity(), source.remaining());
+        staging.clear().put(0, source, source.position(), count).limit(count);
+        source.position(source.position() + channel.write(staging));
+      } while (source.hasRemaining() && !staging.hasRemaining());
+    } finally {
+      SocketBuffers.giveBack(staging);
     }
   }
 
@@ -65,9 +69,12 @@ public final class SelectableTransport implements Transport {
 
   @Override
   public void close() throws IOException {
-    try (channel) {
-      key.selector().close();
-    }
+    channel.close();
+  }
+
+  @Override
+  public SelectableChannel selectable() {
+    return channel;
   }
 
   @Override
@@ -78,10 +85,5 @@ public final class SelectableTransport implements Transport {
   @Override
   public @Nullable SocketAddress remoteAddress() {
     return remoteAddress;
-  }
-
-  @Override
-  public boolean suitsVirtualThreads() {
-    return true;
   }
 }

@@ -7,7 +7,7 @@ import javax.net.ssl.SSLSocket;
 import org.jspecify.annotations.Nullable;
 
 /** A {@link Socket}, plain or TLS. */
-public final class SocketTransport extends StreamTransport {
+final class SocketTransport extends StreamTransport {
   private final Socket socket;
 
   /** A socket forgets this when it is closed. */
@@ -15,7 +15,7 @@ public final class SocketTransport extends StreamTransport {
 
   private volatile boolean outputFinished;
 
-  public SocketTransport(Socket socket) throws IOException {
+  SocketTransport(Socket socket) throws IOException {
     super(socket.getInputStream(), socket.getOutputStream());
     this.socket = socket;
     localAddress = socket.getLocalSocketAddress();
@@ -48,10 +48,5 @@ public final class SocketTransport extends StreamTransport {
   @Override
   public @Nullable SocketAddress remoteAddress() {
     return socket.getRemoteSocketAddress();
-  }
-
-  @Override
-  public boolean suitsVirtualThreads() {
-    return true;
   }
 }

@@ -8,13 +8,11 @@ import java.io.PipedOutputStream;
 import java.nio.ByteBuffer;
 
 /** A pair of byte streams, such as a child process's standard output and input. */
-public class StreamTransport implements Transport {
-  private static final int MAX_WRITE = 128 * 1024;
-
+class StreamTransport implements Transport {
   private final InputStream in;
   private final OutputStream out;
 
-  public StreamTransport(InputStream in, OutputStream out) {
+  StreamTransport(InputStream in, OutputStream out) {
     this.in = in;
     this.out = out;
   }
@@ -33,7 +31,7 @@ public class StreamTransport implements Transport {
 
   @Override
   public void write(ByteBuffer source) throws IOException {
-    int count = Math.min(source.remaining(), MAX_WRITE);
+    int count = source.remaining();
     out.write(source.array(), source.arrayOffset() + source.position(), count);
     out.flush();
     source.position(source.position() + count);

@@ -4,39 +4,52 @@ import dev.plait.error.EncryptionException;
 import dev.plait.secure.Encryption;
 import dev.plait.secure.internal.TlsFailures;
 import java.io.IOException;
-import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLEngineResult.HandshakeStatus;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLSession;
-import org.jspecify.annotations.Nullable;
 
-/** TLS over another transport, which blocks if that one does. Unusable until {@link #handshake}. */
-public final class TlsTransport implements Transport {
-  private final Transport wire;
+/** TLS over another transport. Unusable until {@link #shakeHands} is done. */
+public final class TlsTransport extends Layer {
+  /** What {@link #shakeHands} returns once the peer is authenticated. */
+  public static final int DONE = 0;
+
   private final Encryption encryption;
   private final SSLEngine tls;
   private final RecordReader reader;
   private final RecordWriter writer;
+  private boolean begun;
+
+  /** Whether the connection has yet to take part of a message of TLS's own. */
+  private volatile boolean controlUnsent;
+
   private volatile boolean authenticated;
 
   public TlsTransport(Transport wire, Encryption encryption, boolean client) throws SSLException {
-    this.wire = wire;
+    super(wire);
     this.encryption = encryption;
     tls = client ? encryption.newClientEngine(wire.remoteAddress()) : encryption.newServerEngine();
     reader = new RecordReader(tls, wire);
     writer = new RecordWriter(tls, wire);
   }
 
-  /** Blocks until the peer is authenticated. Closing the transport, or an interrupt, ends it. */
-  public SSLSession handshake() throws EncryptionException {
+  /**
+   * Takes the handshake as far as the connection allows. That takes milliseconds of computing, and
+   * calls the program's key and trust managers.
+   *
+   * @return {@link #DONE}, or the operation of {@link SelectionKey} to wait for before the next
+   *     call
+   */
+  public int shakeHands() throws EncryptionException {
     try {
-      exchangeMessages();
-      encryption.checkPeer(tls);
-      authenticated = true;
-      return tls.getSession();
+      int awaited = exchangeMessages();
+      if (awaited == DONE) {
+        encryption.checkPeer(tls);
+        authenticated = true;
+      }
+      return awaited;
     } catch (EncryptionException e) {
       sendAlert(e);
       throw e;
@@ -48,28 +61,32 @@ public final class TlsTransport implements Transport {
     }
   }
 
-  private void exchangeMessages() throws IOException {
-    tls.beginHandshake();
-    while (tls.getHandshakeStatus() != HandshakeStatus.NOT_HANDSHAKING) {
-      if (tls.getHandshakeStatus() == HandshakeStatus.NEED_WRAP) {
-        sendControl();
+  public SSLSession session() {
+    return tls.getSession();
+  }
+
+  private int exchangeMessages() throws IOException {
+    if (!begun) {
+      begun = true;
+      tls.beginHandshake();
+    }
+    while (controlUnsent || tls.getHandshakeStatus() != HandshakeStatus.NOT_HANDSHAKING) {
+      if (hasOwnOutput()) {
+        if (!writeOwnOutput()) {
+          return SelectionKey.OP_WRITE;
+        }
       } else if (!reader.readHandshake()) {
-        wire.await(SelectionKey.OP_READ);
+        return SelectionKey.OP_READ;
       }
     }
+    return DONE;
   }
 
-  private void sendControl() throws IOException {
-    while (!writer.writeControl()) {
-      wire.await(SelectionKey.OP_WRITE);
-    }
-  }
-
-  /** Tells the peer why, or at least that this end speaks TLS. */
+  /** Tells the peer why, or at least that this end speaks TLS, if the connection has room. */
   private void sendAlert(Exception failure) {
     try {
       tls.closeOutbound();
-      sendControl();
+      writer.writeControl();
     } catch (IOException e) {
       failure.addSuppressed(e);
     }
@@ -83,7 +100,7 @@ public final class TlsTransport implements Transport {
 
   @Override
   public boolean hasBufferedInput() {
-    return reader.hasBufferedInput();
+    return reader.hasBufferedInput() || wire.hasBufferedInput();
   }
 
   @Override
@@ -91,6 +108,20 @@ public final class TlsTransport implements Transport {
     checkAuthenticated();
     reader.answered();
     writer.write(source);
+  }
+
+  @Override
+  public boolean hasOwnOutput() {
+    return controlUnsent || tls.getHandshakeStatus() == HandshakeStatus.NEED_WRAP;
+  }
+
+  @Override
+  public boolean writeOwnOutput() throws IOException {
+    controlUnsent = !writer.writeControl();
+    if (!controlUnsent) {
+      reader.answered();
+    }
+    return !controlUnsent;
   }
 
   @Override
@@ -106,25 +137,5 @@ public final class TlsTransport implements Transport {
     if (!authenticated) {
       throw new SSLException("the TLS handshake has not finished");
     }
-  }
-
-  @Override
-  public void close() throws IOException {
-    wire.close();
-  }
-
-  @Override
-  public @Nullable SocketAddress localAddress() {
-    return wire.localAddress();
-  }
-
-  @Override
-  public @Nullable SocketAddress remoteAddress() {
-    return wire.remoteAddress();
-  }
-
-  @Override
-  public boolean suitsVirtualThreads() {
-    return wire.suitsVirtualThreads();
   }
 }

@@ -3,11 +3,13 @@ package dev.plait.transport;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
+import java.nio.channels.SelectableChannel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A connection that one thread reads while another writes. If its calls block, those threads are
- * the session's own, so that no caller's interrupt can reach it, and buffers are on the heap.
+ * A session's connection. If it has a {@link #selectable} channel, no call blocks and one thread
+ * uses it at a time. Otherwise one of the session's own threads reads while another writes, so that
+ * no caller's interrupt can reach it, and buffers are on the heap.
  */
 public interface Transport {
   /** Returns the count, which is 0 only if it does not block, or -1 at the end. */
@@ -24,14 +26,26 @@ public interface Transport {
    */
   void write(ByteBuffer source) throws IOException;
 
-  /** Waits for a SelectionKey operation to be ready, unless calls do that themselves. */
-  default void await(int operation) throws IOException {}
+  /** Whether it has something of its own to send, such as the answer to a key update. */
+  default boolean hasOwnOutput() {
+    return false;
+  }
+
+  /** Sends some of that, between whole writes. Returns false if the connection left some. */
+  default boolean writeOwnOutput() throws IOException {
+    return true;
+  }
 
   /** Ends the output and leaves the input open. Returns false if the connection cannot. */
   boolean shutdownOutput() throws IOException;
 
-  /** Closes the connection while a read or write may be blocked. It may block itself. */
+  /** Closes the connection while a read or write may be blocked. It may block if those can. */
   void close() throws IOException;
+
+  /** Returns the channel that tells when to read or write, or null if those calls block. */
+  default @Nullable SelectableChannel selectable() {
+    return null;
+  }
 
   default @Nullable SocketAddress localAddress() {
     return null;
@@ -39,10 +53,5 @@ public interface Transport {
 
   default @Nullable SocketAddress remoteAddress() {
     return null;
-  }
-
-  /** Whether blocking here frees a virtual thread's carrier, as sockets do and pipes do not. */
-  default boolean suitsVirtualThreads() {
-    return false;
   }
 }

@@ -169,13 +169,15 @@ class SessionTest {
   void streamsCostNoThreadAndNoneOfAnyKindOutlivesTheSession(Transport transport) throws Exception {
     Set<String> before = LibraryThreads.all();
     Joined ends = Joined.over(transport, rig);
+    Set<String> withOneStream = LibraryThreads.all();
     for (int i = 0; i < 100; i++) {
       ends.client().open().outputStream().write(i);
       assertThat(ends.server().accept().inputStream().read()).isEqualTo(i);
     }
-    assertThat(LibraryThreads.all())
-        .filteredOn(thread -> !before.contains(thread))
-        .hasSize(transport == Transport.TCP_CHANNEL || transport == Transport.UNIX_CHANNEL ? 2 : 6);
+    assertThat(LibraryThreads.all()).isEqualTo(withOneStream);
+    assertThat(withOneStream)
+        .filteredOn(thread -> !before.contains(thread) && thread.matches(".*-(reader|writer)"))
+        .hasSize(transport == Transport.TCP_CHANNEL || transport == Transport.UNIX_CHANNEL ? 0 : 4);
 
     ends.client().close();
     ends.server().close();

@@ -1,14 +1,14 @@
-package dev.plait;
+package dev.plait.driver;
 
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 
 /** A stream's writing side as an {@link OutputStream}. */
-final class StreamOutput extends OutputStream {
-  private final Stream stream;
+public final class StreamOutput extends OutputStream {
+  private final StreamDriver stream;
 
-  StreamOutput(Stream stream) {
+  public StreamOutput(StreamDriver stream) {
     this.stream = stream;
   }
 

@@ -1,14 +1,14 @@
-package dev.plait;
+package dev.plait.driver;
 
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 
 /** A stream's reading side as an {@link InputStream}. */
-final class StreamInput extends InputStream {
-  private final Stream stream;
+public final class StreamInput extends InputStream {
+  private final StreamDriver stream;
 
-  StreamInput(Stream stream) {
+  public StreamInput(StreamDriver stream) {
     this.stream = stream;
   }
 

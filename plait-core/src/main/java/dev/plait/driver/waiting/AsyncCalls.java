@@ -1,0 +1,138 @@
+package dev.plait.driver.waiting;
+
+import dev.plait.error.PlaitException;
+import dev.plait.threads.Task;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Makes calls that no thread waits for. A late outcome is delivered on a callback thread. */
+public final class AsyncCalls {
+  /**
+   * A loop of futures that are complete at once is a recursion, and would overflow the stack. So a
+   * caller should defer one in this many.
+   */
+  public static final int DEFER_EVERY = 16;
+
+  private AsyncCalls() {}
+
+  /** With {@code defer}, even a call that need not wait completes on a callback thread. */
+  public static <T extends @Nullable Object> CompletableFuture<T> future(
+      Monitor monitor, Gate gate, Call<T> call, boolean defer) {
+    CallFuture<T> future = new CallFuture<>();
+    BiConsumer<@Nullable T, @Nullable Throwable> outcome = future::deliver;
+    Waiter<T> waiter =
+        start(monitor, gate, call, outcome, defer ? defer(monitor, future) : outcome);
+    if (waiter != null) {
+      future.withdrawWith(reason -> withdraw(monitor, waiter, reason, outcome));
+    }
+    return future;
+  }
+
+  /** Passes the result or the failure to {@code handler}, always on a callback thread. */
+  public static <T extends @Nullable Object> void handle(
+      Monitor monitor,
+      Gate gate,
+      Call<T> call,
+      BiConsumer<@Nullable T, @Nullable Throwable> handler) {
+    start(
+        monitor,
+        gate,
+        call,
+        handler,
+        (result, failure) -> monitor.callBack(new Task(() -> handler.accept(result, failure))));
+  }
+
+  /** Returns null if the call did not have to wait, and its outcome went to {@code early}. */
+  private static <T extends @Nullable Object> @Nullable Waiter<T> start(
+      Monitor monitor,
+      Gate gate,
+      Call<T> call,
+      BiConsumer<@Nullable T, @Nullable Throwable> late,
+      BiConsumer<@Nullable T, @Nullable Throwable> early) {
+    T result = null;
+    Throwable failure = null;
+    monitor.lock();
+    try {
+      if (!Calls.completesAtOnce(monitor, gate, call)) {
+        Waiter<T> waiter = new Waiter<>(call, gate, 0, null);
+        waiter.callback = new Task(() -> callBack(monitor, waiter, late));
+        monitor.waiters.enter(waiter);
+        monitor.pump().sendFromCaller();
+        return waiter;
+      }
+      result = call.result();
+      monitor.pump().sendFromCaller();
+    } catch (IOException | RuntimeException e) {
+      failure = e;
+    } catch (Error e) {
+      monitor.crash(e);
+      throw e;
+    } finally {
+      monitor.unlock();
+    }
+    early.accept(result, failure);
+    return null;
+  }
+
+  private static <T extends @Nullable Object> void callBack(
+      Monitor monitor, Waiter<T> waiter, BiConsumer<@Nullable T, @Nullable Throwable> outcome) {
+    try {
+      deliver(waiter, outcome);
+    } finally {
+      Calls.ran(monitor, waiter.wave);
+    }
+  }
+
+  private static <T extends @Nullable Object> void deliver(
+      Waiter<T> waiter, BiConsumer<@Nullable T, @Nullable Throwable> outcome) {
+    Throwable failure = waiter.failure;
+    outcome.accept(
+        waiter.result, failure instanceof PlaitException shared ? shared.copy() : failure);
+  }
+
+  private static <T extends @Nullable Object> boolean withdraw(
+      Monitor monitor,
+      Waiter<T> waiter,
+      Throwable reason,
+      BiConsumer<@Nullable T, @Nullable Throwable> outcome) {
+    boolean inTime =
+        monitor.get(
+            () -> {
+              if (waiter.over) {
+                return false;
+              }
+              // Whoever withdraws the call completes its future.
+              waiter.callback = null;
+              monitor.waiters.giveUp(waiter, reason);
+              return true;
+            });
+    if (!inTime) {
+      deliver(waiter, outcome);
+    }
+    return inTime;
+  }
+
+  @SuppressWarnings("ThreadPriorityCheck")
+  private static <T extends @Nullable Object> BiConsumer<@Nullable T, @Nullable Throwable> defer(
+      Monitor monitor, CallFuture<T> future) {
+    Thread caller = Thread.currentThread();
+    return (result, failure) -> {
+      future.withdrawWith(
+          reason -> {
+            future.deliver(result, failure);
+            return false;
+          });
+      monitor.callBack(
+          new Task(
+              () -> {
+                if (Thread.currentThread() != caller && future.getNumberOfDependents() == 0) {
+                  // It may have displaced the caller, whose stack would then not unwind.
+                  Thread.yield();
+                }
+                future.deliver(result, failure);
+              }));
+    };
+  }
+}
