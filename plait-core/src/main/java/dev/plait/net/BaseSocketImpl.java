@@ -11,10 +11,8 @@ import java.net.SocketImpl;
 import java.net.SocketOption;
 import java.net.StandardSocketOptions;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,42 +21,25 @@ import org.jspecify.annotations.Nullable;
  * method that could reach the network.
  */
 abstract class BaseSocketImpl extends SocketImpl {
-  private static final int NOMINAL_BUFFER = 256 * 1024;
-  private static final int MAX_LINGER_SECONDS = 65_535;
-
-  private static final Map<SocketOption<?>, Integer> OPTION_IDS =
+  private static final Map<Integer, SocketOption<?>> OPTIONS_BY_ID =
       Map.of(
-          StandardSocketOptions.SO_LINGER, SO_LINGER,
-          StandardSocketOptions.SO_SNDBUF, SO_SNDBUF,
-          StandardSocketOptions.SO_RCVBUF, SO_RCVBUF,
-          StandardSocketOptions.SO_KEEPALIVE, SO_KEEPALIVE,
-          StandardSocketOptions.SO_REUSEADDR, SO_REUSEADDR,
-          StandardSocketOptions.TCP_NODELAY, TCP_NODELAY,
-          StandardSocketOptions.IP_TOS, IP_TOS);
+          SO_LINGER, StandardSocketOptions.SO_LINGER,
+          SO_SNDBUF, StandardSocketOptions.SO_SNDBUF,
+          SO_RCVBUF, StandardSocketOptions.SO_RCVBUF,
+          SO_KEEPALIVE, StandardSocketOptions.SO_KEEPALIVE,
+          SO_REUSEADDR, StandardSocketOptions.SO_REUSEADDR,
+          TCP_NODELAY, StandardSocketOptions.TCP_NODELAY,
+          IP_TOS, StandardSocketOptions.IP_TOS);
 
-  private static final Map<Integer, Object> DEFAULTS =
-      Map.of(
-          SO_TIMEOUT,
-          0,
-          SO_LINGER,
-          -1,
-          SO_SNDBUF,
-          NOMINAL_BUFFER,
-          SO_RCVBUF,
-          NOMINAL_BUFFER,
-          SO_KEEPALIVE,
-          false,
-          SO_REUSEADDR,
-          false,
-          SO_OOBINLINE,
-          false,
-          TCP_NODELAY,
-          true,
-          IP_TOS,
-          0);
-
-  private final Map<Integer, Object> options = new ConcurrentHashMap<>();
+  final OptionValues options;
   private volatile InetSocketAddress local = new InetSocketAddress(0);
+  private volatile int timeoutMillis;
+  private volatile boolean oobInline;
+  private volatile boolean closed;
+
+  BaseSocketImpl(OptionValues options) {
+    this.options = options;
+  }
 
   static InetSocketAddress inet(Optional<SocketAddress> address) {
     return address.orElse(null) instanceof InetSocketAddress inet
@@ -66,13 +47,20 @@ abstract class BaseSocketImpl extends SocketImpl {
         : new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
   }
 
-  static SocketException socketClosed() {
-    return new SocketException("Socket closed");
+  /** The JDK calls this while it holds a monitor, so whatever may wait is done afterwards. */
+  @Override
+  protected final void close() {
+    closed = true;
   }
 
-  static <E extends SocketException> E causedBy(E exception, IOException cause) {
-    exception.initCause(cause);
-    return exception;
+  final boolean isClosed() {
+    return closed;
+  }
+
+  final void checkOpen() throws SocketException {
+    if (closed) {
+      throw Failures.socketClosed();
+    }
   }
 
   /** Fills in from the session's address whatever {@code bind} left open. */
@@ -99,68 +87,54 @@ abstract class BaseSocketImpl extends SocketImpl {
     return local.getPort();
   }
 
-  final int intOption(int id) {
-    return (Integer) Objects.requireNonNull(options.getOrDefault(id, DEFAULTS.get(id)));
+  final int timeoutMillis() {
+    return timeoutMillis;
   }
 
   @Override
-  public void setOption(int id, Object value) throws SocketException {
-    if (!DEFAULTS.containsKey(id)) {
-      throw unknownOption(id);
-    }
-    if (id == SO_LINGER) {
+  public final void setOption(int id, Object value) throws SocketException {
+    checkOpen();
+    switch (id) {
+      case SO_TIMEOUT -> timeoutMillis = (Integer) value;
+      case SO_OOBINLINE -> oobInline = (Boolean) value;
       // Socket turns it off with a Boolean.
-      int seconds = value instanceof Integer given ? given : -1;
-      options.put(id, Math.max(-1, Math.min(seconds, MAX_LINGER_SECONDS)));
-    } else {
-      options.put(id, value);
+      case SO_LINGER -> options.setPortable(named(id), value instanceof Boolean ? -1 : value);
+      default -> options.setPortable(named(id), value);
     }
   }
 
   @Override
   public final Object getOption(int id) throws SocketException {
-    Object value = id == SO_BINDADDR ? localHost() : options.getOrDefault(id, DEFAULTS.get(id));
-    if (value == null) {
-      throw unknownOption(id);
+    checkOpen();
+    return switch (id) {
+      case SO_TIMEOUT -> timeoutMillis;
+      case SO_OOBINLINE -> oobInline;
+      case SO_BINDADDR -> localHost();
+      default -> options.getPortable(named(id));
+    };
+  }
+
+  private static SocketOption<?> named(int id) throws SocketException {
+    SocketOption<?> option = OPTIONS_BY_ID.get(id);
+    if (option == null) {
+      throw new SocketException("Unknown option " + id);
     }
-    return value;
+    return option;
   }
 
   @Override
   protected final <T> void setOption(SocketOption<T> name, @Nullable T value) throws IOException {
-    int id = idOf(name);
-    if (value == null || !isInRange(id, value)) {
-      throw new IllegalArgumentException(name + " cannot be " + value);
-    }
-    setOption(id, value);
-  }
-
-  private static boolean isInRange(int id, Object value) {
-    return !(value instanceof Integer number)
-        || id == SO_LINGER
-        || (number >= 0 && (id != IP_TOS || number <= 255));
+    options.set(name, value);
   }
 
   @Override
   protected final <T> T getOption(SocketOption<T> name) throws IOException {
-    return name.type().cast(getOption(idOf(name)));
+    return options.get(name);
   }
 
   @Override
   protected final Set<SocketOption<?>> supportedOptions() {
-    return OPTION_IDS.keySet();
-  }
-
-  private static int idOf(SocketOption<?> name) {
-    Integer id = OPTION_IDS.get(name);
-    if (id == null) {
-      throw new UnsupportedOperationException("a stream has no option " + name);
-    }
-    return id;
-  }
-
-  private static SocketException unknownOption(int id) {
-    return new SocketException("a stream has no option " + id);
+    return options.supported();
   }
 
   @Override
@@ -199,12 +173,12 @@ abstract class BaseSocketImpl extends SocketImpl {
   }
 
   @Override
-  protected InputStream getInputStream() {
+  protected InputStream getInputStream() throws IOException {
     throw new UnsupportedOperationException();
   }
 
   @Override
-  protected OutputStream getOutputStream() {
+  protected OutputStream getOutputStream() throws IOException {
     throw new UnsupportedOperationException();
   }
 

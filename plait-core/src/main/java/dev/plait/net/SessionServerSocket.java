@@ -4,15 +4,16 @@ import dev.plait.Session;
 import dev.plait.Stream;
 import dev.plait.error.SessionClosedException;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
-import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 
 /** A server socket whose connections are a session's inbound streams. */
@@ -37,12 +38,30 @@ final class SessionServerSocket extends ServerSocket {
       throw new SocketException("Socket is not bound yet");
     }
     try {
-      return StreamSocket.over(listener.nextStream());
+      return StreamSocket.over(listener.nextStream(), listener.options.inherited());
     } catch (SessionClosedException e) {
       // Or a loop that accepts until the socket is closed would spin for ever.
       close();
-      throw BaseSocketImpl.causedBy(new SocketException("Socket closed: " + e.getMessage()), e);
+      throw Failures.causedBy(new SocketException("Socket closed: " + e.getMessage()), e);
+    } catch (InterruptedIOException e) {
+      if (listener.isClosed()) {
+        // Waits for the deadline to be lifted, since the caller may accept anew at once.
+        close();
+        throw Failures.socketClosed();
+      }
+      if (Failures.closesSocket(e)) {
+        close();
+        throw Failures.closedByInterrupt(e);
+      }
+      throw e;
     }
+  }
+
+  /** Waits for blocked accepts outside the superclass's monitor. */
+  @Override
+  public void close() throws IOException {
+    super.close();
+    listener.release();
   }
 
   private static final class Listener extends BaseSocketImpl {
@@ -51,9 +70,10 @@ final class SessionServerSocket extends ServerSocket {
     /** Accepts share it, so that close can wait until they have all left the session. */
     private final ReadWriteLock accepting = new ReentrantReadWriteLock();
 
-    private volatile boolean closed;
+    private final Lock releasing = new ReentrantLock();
 
     Listener(Session session) {
+      super(OptionValues.ofServerSocket());
       this.session = session;
     }
 
@@ -71,28 +91,28 @@ final class SessionServerSocket extends ServerSocket {
       Lock shared = accepting.readLock();
       shared.lock();
       try {
-        if (closed) {
-          throw socketClosed();
-        }
-        return session.accept(Duration.ofMillis(intOption(SO_TIMEOUT)));
-      } catch (SocketTimeoutException e) {
-        throw closed ? socketClosed() : e;
+        checkOpen();
+        return session.accept(Duration.ofMillis(timeoutMillis()));
       } finally {
         shared.unlock();
       }
     }
 
     /** A deadline in the past is what ends a blocked accept and leaves the session open. */
-    @Override
-    protected void close() {
-      closed = true;
-      session.setAcceptDeadline(Instant.EPOCH);
+    void release() {
+      close();
       Lock exclusive = accepting.writeLock();
-      exclusive.lock();
+      releasing.lock();
       try {
-        session.setAcceptDeadline(null);
-      } finally {
+        // With no accept of its own to end, it must not fail those of its successor.
+        if (!exclusive.tryLock()) {
+          session.setAcceptDeadline(Instant.EPOCH);
+          exclusive.lock();
+          session.setAcceptDeadline(null);
+        }
         exclusive.unlock();
+      } finally {
+        releasing.unlock();
       }
     }
   }

@@ -16,8 +16,9 @@ final class StreamSocket extends Socket {
     this.impl = impl;
   }
 
-  static Socket over(Stream stream) throws IOException {
-    Socket socket = new StreamSocket(new StreamSocketImpl(timeout -> stream, Duration.ZERO));
+  static Socket over(Stream stream, OptionValues options) throws IOException {
+    Socket socket =
+        new StreamSocket(new StreamSocketImpl(timeout -> stream, Duration.ZERO, options));
     socket.connect(BaseSocketImpl.inet(stream.session().remoteAddress()));
     return socket;
   }
@@ -35,11 +36,11 @@ final class StreamSocket extends Socket {
     }
   }
 
-  /** Socket skips an implementation that it has not used yet, though a connect may be starting. */
+  /** Ends the stream outside the superclass's monitors, since lingering waits. */
   @Override
   @SuppressWarnings("UnsynchronizedOverridesSynchronized") // The superclass takes its own lock.
   public void close() throws IOException {
     super.close();
-    impl.close();
+    impl.release();
   }
 }

@@ -5,6 +5,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.time.Duration;
+import java.util.Objects;
 import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +21,7 @@ final class StreamSocketFactory extends SocketFactory {
 
   @Override
   public Socket createSocket() throws IOException {
-    return new StreamSocket(new StreamSocketImpl(opener, openTimeout));
+    return new StreamSocket(new StreamSocketImpl(opener, openTimeout, OptionValues.ofSocket()));
   }
 
   @Override
@@ -49,7 +50,8 @@ final class StreamSocketFactory extends SocketFactory {
       InetAddress host, int port, @Nullable InetAddress localHost, int localPort)
       throws IOException {
     return connected(
-        new InetSocketAddress(host, port), new InetSocketAddress(localHost, localPort));
+        new InetSocketAddress(Objects.requireNonNull(host, "host"), port),
+        new InetSocketAddress(localHost, localPort));
   }
 
   private Socket connected(InetSocketAddress remote, InetSocketAddress local) throws IOException {

@@ -1,7 +1,6 @@
 package dev.plait.net;
 
 import dev.plait.Stream;
-import dev.plait.error.StreamClosedException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -12,31 +11,38 @@ import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
-import java.nio.ByteBuffer;
+import java.net.StandardSocketOptions;
 import java.time.Duration;
-import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a socket's calls into a stream's, and the stream's failures into a socket's. */
+/** Opens a socket's stream, and ends it. */
 final class StreamSocketImpl extends BaseSocketImpl {
   /** Another thread cannot cancel one open, so a blocked connect looks this often for a close. */
   private static final long OPEN_SLICE_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
+  private record Connected(Stream stream, SocketInput input, SocketOutput output) {}
+
   private final Opener opener;
   private final Duration openTimeout;
-  private final AtomicBoolean closed = new AtomicBoolean();
-  private volatile @Nullable Stream stream;
-  private volatile boolean inputShutdown;
+  private final AtomicBoolean connecting = new AtomicBoolean();
 
-  StreamSocketImpl(Opener opener, Duration openTimeout) {
+  /** Whoever takes it out ends the stream. */
+  private final AtomicReference<@Nullable Connected> connected = new AtomicReference<>();
+
+  StreamSocketImpl(Opener opener, Duration openTimeout, OptionValues options) {
+    super(options);
     this.opener = opener;
     this.openTimeout = openTimeout;
   }
 
   @Override
   protected void connect(SocketAddress endpoint, int timeoutMillis) throws IOException {
+    if (connecting.getAndSet(true)) {
+      throw new SocketException("Connection in progress");
+    }
     InetSocketAddress remote = (InetSocketAddress) endpoint;
     address =
         remote.isUnresolved()
@@ -45,18 +51,20 @@ final class StreamSocketImpl extends BaseSocketImpl {
             : remote.getAddress();
     port = remote.getPort();
     Stream opened = open(timeoutMillis > 0 ? Duration.ofMillis(timeoutMillis) : openTimeout);
-    stream = opened;
-    if (closed.get()) {
-      opened.reset();
-      throw socketClosed();
-    }
     completeLocalAddress(opened.session().localAddress());
-    applyReadTimeout();
+    connected.set(
+        new Connected(opened, new SocketInput(opened, this), new SocketOutput(opened, this)));
+    if (isClosed()) {
+      if (connected.getAndSet(null) != null) {
+        opened.reset();
+      }
+      throw Failures.socketClosed();
+    }
   }
 
   private Stream open(Duration timeout) throws IOException {
     long left = timeout.isZero() ? Long.MAX_VALUE : timeout.toNanos();
-    while (!closed.get()) {
+    while (!isClosed()) {
       long slice = Math.min(left, OPEN_SLICE_NANOS);
       long start = System.nanoTime();
       try {
@@ -73,144 +81,73 @@ final class StreamSocketImpl extends BaseSocketImpl {
               "Connect timed out: no stream could be opened in " + timeout.toMillis() + " ms");
         }
       } catch (InterruptedIOException e) {
-        throw e;
+        throw Failures.closesSocket(e) ? Failures.closedByInterrupt(e) : e;
       } catch (IOException e) {
-        throw causedBy(new ConnectException("Connection refused: " + e.getMessage()), e);
+        throw Failures.causedBy(new ConnectException("Connection refused: " + e.getMessage()), e);
       }
     }
-    throw socketClosed();
+    throw Failures.socketClosed();
   }
 
   @Override
-  public void setOption(int id, Object value) throws SocketException {
-    super.setOption(id, value);
-    if (id == SO_TIMEOUT) {
-      applyReadTimeout();
-    }
-  }
-
-  private void applyReadTimeout() {
-    Stream connected = stream;
-    if (connected != null) {
-      connected.setReadTimeout(Duration.ofMillis(intOption(SO_TIMEOUT)));
-    }
+  protected InputStream getInputStream() throws SocketException {
+    return connection().input;
   }
 
   @Override
-  protected InputStream getInputStream() {
-    return new InputStream() {
-      @Override
-      public int read() throws IOException {
-        byte[] one = new byte[1];
-        return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
-      }
-
-      @Override
-      public int read(byte[] bytes, int offset, int length) throws IOException {
-        ByteBuffer destination = ByteBuffer.wrap(bytes, offset, length);
-        return length == 0 ? 0 : receive(destination);
-      }
-
-      @Override
-      public int available() throws IOException {
-        return StreamSocketImpl.this.available();
-      }
-    };
+  protected OutputStream getOutputStream() throws SocketException {
+    return connection().output;
   }
 
   @Override
-  protected OutputStream getOutputStream() {
-    return new OutputStream() {
-      @Override
-      public void write(int value) throws IOException {
-        write(new byte[] {(byte) value}, 0, 1);
-      }
-
-      @Override
-      public void write(byte[] bytes, int offset, int length) throws IOException {
-        send(ByteBuffer.wrap(bytes, offset, length));
-      }
-    };
-  }
-
-  private int receive(ByteBuffer destination) throws IOException {
-    Stream source = openStream();
-    try {
-      return source.read(destination);
-    } catch (IOException e) {
-      if (inputShutdown && !closed.get()) {
-        return -1;
-      }
-      throw translate(e);
-    }
-  }
-
-  private void send(ByteBuffer bytes) throws IOException {
-    Stream destination = openStream();
-    try {
-      destination.write(bytes);
-    } catch (IOException e) {
-      throw translate(e);
-    }
-  }
-
-  private IOException translate(IOException failure) {
-    if (closed.get()) {
-      return causedBy(socketClosed(), failure);
-    }
-    if (failure instanceof InterruptedIOException) {
-      return failure;
-    }
-    String kind = failure instanceof StreamClosedException ? "Broken pipe: " : "Connection reset: ";
-    return causedBy(new SocketException(kind + failure.getMessage()), failure);
-  }
-
-  @Override
-  protected int available() throws SocketException {
-    return openStream().available();
+  protected int available() throws IOException {
+    return connection().input.available();
   }
 
   @Override
   protected void shutdownInput() throws SocketException {
-    inputShutdown = true;
-    openStream().shutdownInput();
+    connection().input.shutDown();
   }
 
   @Override
   protected void shutdownOutput() throws SocketException {
-    openStream().shutdownOutput();
+    Connected open = connection();
+    open.output.stopThen(open.stream::shutdownOutput);
   }
 
-  private Stream openStream() throws SocketException {
-    if (closed.get()) {
-      throw socketClosed();
+  /** Socket has checked that it was connected. */
+  private Connected connection() throws SocketException {
+    Connected open = connected.get();
+    if (open == null) {
+      throw Failures.socketClosed();
     }
-    return Objects.requireNonNull(stream, "Socket checks that it is connected");
+    return open;
   }
 
-  @Override
-  protected void close() {
-    if (closed.getAndSet(true)) {
+  /** Closes the socket and its stream. Only a positive {@code SO_LINGER} makes it wait. */
+  void release() {
+    close();
+    Connected last = connected.getAndSet(null);
+    if (last == null) {
       return;
     }
-    Stream connected = stream;
-    if (connected == null) {
-      return;
-    }
-    int lingerSeconds = intOption(SO_LINGER);
+    int lingerSeconds = options.getPortable(StandardSocketOptions.SO_LINGER);
     if (lingerSeconds == 0) {
-      connected.reset();
+      last.stream.reset();
       return;
     }
-    if (lingerSeconds > 0) {
-      linger(connected, Duration.ofSeconds(lingerSeconds));
+    boolean idle = last.output.stop();
+    last.input.shutDown();
+    // To linger would end the stream under a write that is still failing, and so reset it.
+    if (lingerSeconds > 0 && idle) {
+      linger(last.stream, Duration.ofSeconds(lingerSeconds));
     }
-    connected.close();
+    last.output.stopThen(last.stream::close);
   }
 
   private static void linger(Stream stream, Duration limit) {
-    stream.shutdownInput();
     stream.shutdownOutput();
+    stream.setWriteDeadline(null);
     stream.setWriteTimeout(limit);
     try {
       stream.flush();

@@ -13,6 +13,8 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketException;
 import java.net.SocketTimeoutException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
@@ -61,6 +63,14 @@ class SessionServerSocketTest {
     assertThat(accepted.getInputStream().read()).isEqualTo(7);
     long id = pair.client().open().id();
     assertThat(pair.server().accept().id()).isEqualTo(id);
+  }
+
+  @Test
+  void closingAnIdleOneLeavesTheAcceptDeadlineAlone() throws IOException {
+    pair.server().setAcceptDeadline(Instant.EPOCH);
+    listener.close();
+    assertThatThrownBy(() -> pair.server().accept(Duration.ofSeconds(5)))
+        .hasMessageContaining("deadline");
   }
 
   @Test

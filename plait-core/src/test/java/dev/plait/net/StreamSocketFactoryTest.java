@@ -3,6 +3,7 @@ package dev.plait.net;
 import static dev.plait.net.SessionPair.blocked;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.plait.config.Config;
 import dev.plait.error.SessionClosedException;
@@ -16,6 +17,7 @@ import java.net.SocketException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import javax.net.SocketFactory;
 import org.junit.jupiter.api.AutoClose;
@@ -118,6 +120,25 @@ class StreamSocketFactoryTest {
     socket.close();
     assertThatThrownBy(connect::get).cause().isInstanceOf(SocketException.class);
     assertThat(pair.client().streamCount()).isOne();
+  }
+
+  @Test
+  void twoConnectsAtOnceLeakNoStream() throws Exception {
+    pair.client().open();
+    Socket socket = factory.createSocket();
+    Callable<Throwable> connect = () -> catchThrowable(() -> socket.connect(address));
+    Future<Throwable> first = blocked(connect);
+    assertThat(connect.call()).isInstanceOf(SocketException.class);
+    assertThat(first.get()).isInstanceOf(SocketException.class);
+    assertThat(pair.client().streamCount()).isOne();
+  }
+
+  @Test
+  void refusesANullAddressAsTheDefaultFactoryDoes() {
+    for (SocketFactory each : new SocketFactory[] {SocketFactory.getDefault(), factory}) {
+      assertThatThrownBy(() -> each.createSocket((InetAddress) null, address.getPort()))
+          .isInstanceOf(NullPointerException.class);
+    }
   }
 
   @Test

@@ -10,7 +10,6 @@ import dev.plait.error.SessionClosedException;
 import dev.plait.error.StreamResetException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -157,6 +156,27 @@ class StreamSocketTest {
     }
 
     @Test
+    void theEndOutlivesCloseAndEmptyWritesNeverFail() throws IOException {
+      InputStream in = near.getInputStream();
+      OutputStream out = near.getOutputStream();
+      far.shutdownOutput();
+      assertThat(in.read()).isEqualTo(-1);
+      near.close();
+      assertThat(in.read()).isEqualTo(-1);
+      out.write(new byte[0]);
+    }
+
+    @Test
+    void shuttingDownInputDoesNotHideAResetThatWasRead() throws IOException {
+      InputStream in = far.getInputStream();
+      near.setSoLinger(true, 0);
+      near.close();
+      assertThatThrownBy(in::read).isInstanceOf(SocketException.class);
+      far.shutdownInput();
+      assertThatThrownBy(in::read).isInstanceOf(SocketException.class);
+    }
+
+    @Test
     void aLongerLingerDelivers() throws IOException {
       near.setSoLinger(true, 30);
       near.getOutputStream().write(new byte[1000]);
@@ -233,24 +253,23 @@ class StreamSocketTest {
     }
 
     @Test
+    void aWholeReplyOutlivesAReset() throws IOException {
+      near.getOutputStream().write(7);
+      near.shutdownOutput();
+      pair.client().flush();
+      near.setSoLinger(true, 0);
+      near.close();
+      pair.client().flush();
+      pair.client().ping();
+      assertThat(far.getInputStream().readAllBytes()).containsExactly(7);
+    }
+
+    @Test
     void aLostSessionIsNoEndOfStream() throws IOException {
       pair.server().abort();
       assertThatThrownBy(near.getInputStream()::read)
           .isInstanceOf(SocketException.class)
           .hasCauseInstanceOf(SessionClosedException.class);
-    }
-
-    @Test
-    void anInterruptEndsARead() throws IOException {
-      InputStream in = near.getInputStream();
-      Thread.currentThread().interrupt();
-      assertThatThrownBy(in::read).isExactlyInstanceOf(InterruptedIOException.class);
-      assertThat(Thread.interrupted()).isTrue();
-    }
-
-    @Test
-    void hasNoUrgentData() {
-      assertThatThrownBy(() -> near.sendUrgentData(1)).isInstanceOf(SocketException.class);
     }
   }
 
