@@ -13,4 +13,20 @@
   <artifactId>plait-core</artifactId>
   <name>Plait core</name>
   <description>The yamux and smux engine and its blocking API, with no runtime dependency.</description>
+
+  <dependencies>
+    <!-- A client and a server that know nothing of Plait, to run over the socket adapters. -->
+    <dependency>
+      <groupId>org.apache.httpcomponents.client5</groupId>
+      <artifactId>httpclient5</artifactId>
+      <version>5.6.5</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-nop</artifactId>
+      <version>1.7.36</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
 </project>
