@@ -66,6 +66,14 @@
       <version>0.30.0</version>
       <scope>test</scope>
     </dependency>
+    <!-- Socket channels from another SelectorProvider than the JDK's. -->
+    <dependency>
+      <groupId>com.kohlschutter.junixsocket</groupId>
+      <artifactId>junixsocket-core</artifactId>
+      <version>2.10.1</version>
+      <type>pom</type>
+      <scope>test</scope>
+    </dependency>
     <!-- A second TLS provider, which resumes sessions by other rules than the JDK. -->
     <dependency>
       <groupId>org.conscrypt</groupId>

@@ -7,9 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaFieldAccess;
-import com.tngtech.archunit.library.dependencies.SliceAssignment;
-import com.tngtech.archunit.library.dependencies.SliceIdentifier;
-import com.tngtech.archunit.library.dependencies.SlicesRuleDefinition;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -60,25 +57,7 @@ class EngineStructureTest {
 
   @Test
   void classesHaveNoCycle() {
-    SliceAssignment byClass =
-        new SliceAssignment() {
-          @Override
-          public SliceIdentifier getIdentifierOf(JavaClass type) {
-            return ENGINE.contains(type)
-                ? SliceIdentifier.of(name(type))
-                : SliceIdentifier.ignore();
-          }
-
-          @Override
-          public String getDescription() {
-            return "the engine's classes";
-          }
-        };
-    SlicesRuleDefinition.slices()
-        .assignedFrom(byClass)
-        .should()
-        .beFreeOfCycles()
-        .check(Libraries.CLASSES);
+    ClassCycles.assertNoneAmong(ENGINE);
   }
 
   @Test

@@ -8,10 +8,10 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
 
 /** Throwaway keys, made once for all tests. */
-final class Tls {
-  static final Encryption SECRET = Encryption.secret("throwaway");
-  static final SSLContext CLIENT = context(SECRET.sharedSecret().orElseThrow().client());
-  static final SSLContext SERVER = context(SECRET.sharedSecret().orElseThrow().server());
+public final class Tls {
+  public static final Encryption SECRET = Encryption.secret("throwaway");
+  public static final SSLContext CLIENT = context(SECRET.sharedSecret().orElseThrow().client());
+  public static final SSLContext SERVER = context(SECRET.sharedSecret().orElseThrow().server());
 
   private Tls() {}
 
