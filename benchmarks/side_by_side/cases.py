@@ -12,6 +12,8 @@ class Case:
     encrypted: bool = False
     timing: tuple[float, float] | None = None
     """Seconds of warm-up and of measurement, where they are part of the question."""
+    of_servers: bool = False
+    """Whether it compares servers, each new for its trial, under one client."""
 
     @property
     def unit(self) -> str:
@@ -36,6 +38,7 @@ CASES = {
         Case("churn", "churn", "Open, call, close"),
         Case("mixed", "mixed", "A call beside bulk data"),
         Case("idle", "idle", "Memory of an idle stream"),
+        Case("sessions", "sessions", "A caller on each of 1,000 connections", of_servers=True),
         Case("encrypted", "bulk1", "One bulk stream over TLS", encrypted=True),
         Case("far", "bulk1", "Bulk at 1 Gbit/s, 100 ms", link="far"),
         Case("ramp", "bulk1", "The far link from its tenth round trip", link="far", timing=(1, 0.3)),

@@ -74,7 +74,7 @@ def plan(arguments: argparse.Namespace) -> list[Trial]:
             return Trial(case, each, seconds=case.timing[1], warmup=case.timing[0])
         seconds = arguments.link_seconds if case.link else arguments.seconds
         # On a link, everyone's windows get the same time to grow.
-        needs_jit = each.client.jdk and not case.link
+        needs_jit = (each.client.jdk or each.server.jdk) and not case.link
         return Trial(case, each, seconds, warmup=max(seconds / 2, arguments.jvm_warmup if needs_jit else 0))
 
     cases = [CASES[name] for name in select(arguments.scenarios, CASES)]

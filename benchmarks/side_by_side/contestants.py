@@ -13,6 +13,8 @@ ROOT = Path(__file__).resolve().parents[2]
 JDK_VERSIONS = (25, 17)
 
 EVERYTHING = frozenset(CASES)
+SESSIONS = frozenset({"sessions"})
+"""Only for servers of yamux, which its client speaks."""
 NOTHING: frozenset[str] = frozenset()
 BULK = frozenset({"bulk1", "bulk64", "encrypted"})
 LARGE_WINDOW = ("--window", str(16 << 20))
@@ -73,14 +75,15 @@ def plaits() -> Iterator[Contestant]:
     usual = {
         ("netty", "yamux", 25): EVERYTHING,
         ("blocking", "yamux", 25): EVERYTHING,
-        ("netty", "yamux", 17): few,
+        ("netty", "yamux", 17): few | SESSIONS,
         ("blocking", "yamux", 17): EVERYTHING - {"encrypted", "ramp"},
         **{(api, smux, 25): on_smux for api in ("netty", "blocking") for smux in ("smux1", "smux2")},
     }
     for protocol, jdk, api in product(("yamux", "smux1", "smux2"), JDK_VERSIONS, ("netty", "blocking")):
         program = replace(PLAIT, jdk=jdk).with_flags("--api", api, "--protocol", protocol)
         name, label = f"plait-{api}-{protocol}-{jdk}", f"Plait {api}, {protocol}, JDK {jdk}"
-        yield alone(name, label, Kind.PLAIT, program, EVERYTHING, usual.get((api, protocol, jdk), NOTHING))
+        able = EVERYTHING if protocol == "yamux" else EVERYTHING - SESSIONS
+        yield alone(name, label, Kind.PLAIT, program, able, usual.get((api, protocol, jdk), NOTHING))
 
 
 def plaits_to_go() -> Iterator[Contestant]:
@@ -113,11 +116,11 @@ def peers() -> Iterator[Contestant]:
             threaded,
             rust_tuning,
             unencrypted,
-            BULK | {"msg4k", "rpc100"},
+            BULK | SESSIONS | {"msg4k", "rpc100"},
             NOTHING,
         ),
-        ("smux1", "smux 1", smux1, smux_tuning, EVERYTHING, EVERYTHING, BULK),
-        ("smux2", "smux 2", smux2, smux_tuning, EVERYTHING, EVERYTHING, frozenset({"bulk1"})),
+        ("smux1", "smux 1", smux1, smux_tuning, EVERYTHING - SESSIONS, EVERYTHING, BULK),
+        ("smux2", "smux 2", smux2, smux_tuning, EVERYTHING - SESSIONS, EVERYTHING, frozenset({"bulk1"})),
     )
     for name, label, program, tuning, able, usual, usual_tuned in table:
         yield alone(name, label, Kind.PEER, program, able, usual)
@@ -132,9 +135,8 @@ def others() -> Iterator[Contestant]:
     yield alone("http2-tuned", "Netty HTTP/2, tuned", Kind.OTHER, tuned, few, frozenset({"bulk1"}))
     tcp = GO.with_flags("--protocol", "tcp")
     # Its idle cost is in the kernel, and the relay would give each of its connections a slow link of its own.
-    yield alone(
-        "tcp", "plain TCP", Kind.OTHER, tcp, EVERYTHING - {"idle", "slow"}, BULK | {"rpc1", "rpc100", "far", "ramp"}
-    )
+    able = EVERYTHING - SESSIONS - {"idle", "slow"}
+    yield alone("tcp", "plain TCP", Kind.OTHER, tcp, able, BULK | {"rpc1", "rpc100", "far", "ramp"})
 
 
 CONTESTANTS = {each.name: each for each in (*plaits(), *plaits_to_go(), *peers(), *others())}

@@ -70,6 +70,9 @@ def details(results: Results, case: Case) -> str:
             "p99, µs": "" if mixed else rounded(results.median(case, name, lambda s: s.p99_us)),
             "bulk MB/s": rounded(results.median(case, name, lambda s: s.bulk_mb_s)),
             f"processor µs/{work}": rounded(results.median(case, name, Sample.cost)),
+            "server's threads": whole(results.median(case, name, lambda s: s.threads)),
+            "descriptors": whole(results.median(case, name, lambda s: s.descriptors)),
+            "resident MB": rounded(results.median(case, name, lambda s: s.resident_mb)),
             "best peer": default,
             "best tuned": tuned,
             "plain TCP": times(advantage(case, results.median(case, name), results.median(case, "tcp"))),
@@ -92,6 +95,10 @@ def ratios_to_peers(results: Results, case: Case, each: Contestant) -> tuple[str
     own = results.median(case, each.name)
     default, tuned = results.best(case, Kind.PEER), results.best(case, Kind.PEER, Kind.TUNED_PEER)
     return times(advantage(case, own, default)), times(advantage(case, own, tuned))
+
+
+def whole(count: float | None) -> str:
+    return "" if count is None else f"{count:,.0f}"
 
 
 def times(ratio: float | None) -> str:

@@ -27,6 +27,10 @@ class Sample:
     """Processor time of both ends, per second of measurement."""
     stolen: float | None = None
     """The share of all processors that a virtual machine's host took during the measurement."""
+    threads: int | None = None
+    descriptors: int | None = None
+    resident_mb: float | None = None
+    """With the two before it, the most that the server held during the measurement, where servers are compared."""
     error: str | None = None
 
     def score(self) -> float | None:

@@ -5,14 +5,14 @@ import os
 import select
 import subprocess
 import time
-from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .cases import Case
-from .contestants import PLAIT, Contestant, Program
+from .contestants import HASHICORP, PLAIT, Contestant, Program
 from .results import Sample
+from .usage import Usage
 
 RELAY = replace(PLAIT, jdk=25)
 FREE_PORT = ("--listen", "127.0.0.1:0")
@@ -32,13 +32,18 @@ class Trial:
     seconds: float
     warmup: float
 
+    @property
+    def client(self) -> Program:
+        return HASHICORP if self.case.of_servers else self.contestant.client
+
     def programs(self) -> list[Program]:
-        return [self.contestant.client, self.contestant.server, *([RELAY] if self.case.link else [])]
+        return [self.client, self.contestant.server, *([RELAY] if self.case.link else [])]
 
     def estimate(self) -> float:
         """About how many seconds it takes."""
         work = 2 if self.case.scenario == "idle" else self.warmup + self.seconds
-        return work + (0.6 if self.contestant.client.jdk else 0) + (0.6 if self.case.link else 0)
+        connecting = 1 if self.case.of_servers else 0
+        return work + connecting + (0.6 if self.contestant.client.jdk else 0) + (0.6 if self.case.link else 0)
 
 
 class Process:
@@ -70,29 +75,6 @@ class Process:
             self.child.kill()
 
 
-def processor_seconds(processes: Iterable[Process]) -> float:
-    """User and system time together; zero where there is no /proc."""
-    paths = [Path(f"/proc/{process.child.pid}/stat") for process in processes]
-    stats = [path.read_text().rpartition(")")[2].split() for path in paths if path.exists()]
-    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / os.sysconf("SC_CLK_TCK")
-
-
-def stolen_seconds() -> float:
-    """What a virtual machine's host has taken of each processor; zero where there is no /proc."""
-    path = Path("/proc/stat")
-    ticks = int(path.read_text().split()[8]) if path.exists() else 0
-    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
-
-
-def load(readings: list[tuple[float, float]], end: float, seconds: float) -> float | None:
-    """How fast a counter rose in the middle of the measurement, leaving out start-up, warm-up and closing."""
-    middle = [reading for reading in readings if end - 0.9 * seconds <= reading[0] <= end - 0.1 * seconds]
-    if len(middle) < 2:
-        return None
-    (start, used_before), (stop, used_after) = middle[0], middle[-1]
-    return round((used_after - used_before) / (stop - start), 3)
-
-
 class Runner:
     """Keeps each server from trial to trial, so that one on a JVM is as warm as in real use."""
 
@@ -103,10 +85,7 @@ class Runner:
 
     def run(self, trial: Trial) -> Sample:
         secret = ("--secret-file", str(self.secret_file)) if trial.case.encrypted else ()
-        client, server = (
-            trial.contestant.client.with_flags(*secret),
-            trial.contestant.server.with_flags(*secret),
-        )
+        client, server = trial.client.with_flags(*secret), trial.contestant.server.with_flags(*secret)
         try:
             sample = self.measure(trial, client, server)
         except TrialError as error:
@@ -117,8 +96,14 @@ class Runner:
         return sample
 
     def measure(self, trial: Trial, client_program: Program, server_program: Program) -> Sample:
-        server, address = self.server(server_program)
         with ExitStack() as stack:
+            if trial.case.of_servers:
+                # One that has served other trials would still hold their memory and threads.
+                server = self.start(server_program, "serve", *FREE_PORT)
+                stack.callback(server.stop)
+                address = server.address()
+            else:
+                server, address = self.server(server_program)
             if trial.case.link:
                 relay = self.start(RELAY, "relay", *FREE_PORT, "--connect", address, "--link", trial.case.link)
                 stack.callback(relay.stop)
@@ -134,20 +119,18 @@ class Runner:
             client = self.start(client_program, "run", *flags, "--warmup", f"{trial.warmup:g}", "--json")
             stack.callback(client.stop)
             deadline = time.monotonic() + trial.estimate() + OVERRUN_TIMEOUT
-            used, taken = [], []
+            usage = Usage(client.child.pid, server.child.pid, trial.seconds, with_footprint=trial.case.of_servers)
             while (line := client.line(SAMPLE_INTERVAL)) is None:
                 if time.monotonic() > deadline:
                     raise TrialError("no result in time")
-                used.append((time.monotonic(), processor_seconds([client, server])))
-                taken.append((time.monotonic(), stolen_seconds()))
-            timed = trial.case.scenario != "idle"
-            cores, stolen = (load(each, time.monotonic(), trial.seconds) if timed else None for each in (used, taken))
+                usage.read()
+            used = {} if trial.case.scenario == "idle" else usage.figures()
         try:
             printed = json.loads(line)
         except ValueError as error:
             raise TrialError(f"expected JSON, got {line}") from error
         figures = {key: printed.get(key) for key in ("value", "p50_us", "p99_us", "bulk_mb_s")}
-        return Sample(trial.case.name, trial.contestant.name, cores=cores, stolen=stolen, **figures)
+        return Sample(trial.case.name, trial.contestant.name, **(figures | used))
 
     def server(self, program: Program) -> tuple[Process, str]:
         if program not in self.servers:

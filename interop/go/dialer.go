@@ -1,14 +1,16 @@
 package main
 
 import (
+	"fmt"
 	"net"
 	"sync"
 )
 
-// A dialer keeps the sockets of one bench scenario. As an opener it is the plain TCP baseline,
+// A dialer keeps the connections of one bench scenario. As an opener it is the plain TCP baseline,
 // with a connection for each stream.
 type dialer struct {
 	endpoint      *endpoint
+	sessions      []session
 	mutex         sync.Mutex
 	sockets       map[*net.TCPConn]struct{} // nil once closed
 	ackedByClosed int64
@@ -26,7 +28,32 @@ func (d *dialer) opener() (opener, error) {
 	if err != nil {
 		return nil, err
 	}
-	return d.endpoint.start(socket)
+	s, err := d.endpoint.start(socket)
+	if err == nil {
+		d.sessions = append(d.sessions, s)
+	}
+	return s, err
+}
+
+// openers makes a scenario's connections. Each of a crowd must answer a call before the next is
+// made, so that none still waits in the server's backlog while the others are measured.
+func (d *dialer) openers(sc scenario) ([]opener, error) {
+	if sc.connections == 0 {
+		o, err := d.opener()
+		return []opener{o}, err
+	}
+	var c echoClient
+	openers := make([]opener, sc.connections)
+	for i := range openers {
+		var err error
+		if openers[i], err = d.opener(); err == nil {
+			err = c.callOnce(openers[i])
+		}
+		if err != nil {
+			return nil, fmt.Errorf("connection %d of %d: %w", i+1, sc.connections, err)
+		}
+	}
+	return openers, nil
 }
 
 func (d *dialer) dial() (*net.TCPConn, error) {
@@ -68,6 +95,12 @@ func (d *dialer) acked() int64 {
 }
 
 func (d *dialer) Close() error {
+	// All at once, since each would wait its turn among the workers of the others.
+	var closing sync.WaitGroup
+	for _, s := range d.sessions {
+		closing.Go(func() { s.Close() })
+	}
+	closing.Wait()
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	for socket := range d.sockets {

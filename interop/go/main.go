@@ -74,7 +74,7 @@ func parse(args []string, streamLimit int) options {
 	f.IntVar(&o.maxStreams, "max-streams", streamLimit, "limit on inbound streams (libp2p)")
 	f.DurationVar(&o.keepAlive, "keep-alive", 0, "interval between keep-alive probes")
 	f.DurationVar(&o.keepAliveTimeout, "keep-alive-timeout", 0, "how long the other end may be silent")
-	f.StringVar(&o.scenario, "scenario", "", "the scenario to run; all of them if empty")
+	f.StringVar(&o.scenario, "scenario", "", "the scenario to run; all but sessions if empty")
 	f.Float64Var(&o.seconds, "seconds", 4, "how long to measure")
 	f.Float64Var(&o.warmup, "warmup", 0, "seconds before measuring (default: half of --seconds)")
 	f.BoolVar(&o.json, "json", false, "print a line of JSON for each scenario")

@@ -37,10 +37,7 @@ func (r result) String() string {
 }
 
 func benchRun(o options, flags []string) error {
-	chosen := slices.DeleteFunc(slices.Clone(scenarios), func(sc scenario) bool {
-		// An idle TCP connection lives in the kernel, where the heap does not show it.
-		return o.scenario != "" && o.scenario != sc.name || o.protocol == "tcp" && sc.name == "idle"
-	})
+	chosen := slices.DeleteFunc(slices.Clone(scenarios), func(sc scenario) bool { return !sc.isChosen(o) })
 	if len(chosen) == 0 {
 		return fmt.Errorf("there is no scenario %q for %s", o.scenario, o.protocol)
 	}
@@ -59,16 +56,25 @@ func benchRun(o options, flags []string) error {
 		defer stop()
 	}
 	for _, sc := range chosen {
-		r, err := runScenario(e, sc)
-		if err != nil {
+		if err := runScenario(e, sc); err != nil {
 			return fmt.Errorf("%s: %w", sc.name, err)
 		}
-		if !o.json {
-			fmt.Println(r)
-		} else if err := json.NewEncoder(os.Stdout).Encode(r); err != nil {
-			return err
-		}
 	}
+	return nil
+}
+
+// runScenario prints before it closes, because benchmarks/compare dates the measurement by that line.
+func runScenario(e *endpoint, sc scenario) error {
+	d := newDialer(e)
+	defer d.Close()
+	r, err := measure(d, sc)
+	if err != nil {
+		return err
+	}
+	if e.json {
+		return json.NewEncoder(os.Stdout).Encode(r)
+	}
+	fmt.Println(r)
 	return nil
 }
 
@@ -99,20 +105,20 @@ func startServer(flags []string) (address string, stop func(), err error) {
 	return strings.TrimSpace(strings.TrimPrefix(line, listeningPrefix)), stop, nil
 }
 
-func runScenario(e *endpoint, sc scenario) (result, error) {
-	d := newDialer(e)
-	defer d.Close()
-	o, err := d.opener()
+func measure(d *dialer, sc scenario) (result, error) {
+	openers, err := d.openers(sc)
 	if err != nil {
 		return result{}, err
 	}
-	defer o.Close()
 	if sc.name == "idle" {
-		size, err := measureIdle(o)
+		size, err := measureIdle(openers[0])
 		return result{Scenario: sc.name, Value: math.Round(size), Unit: "B/stream"}, err
 	}
 	m := new(meter)
-	failures := startWorkers(o, sc, m)
+	failures := make(chan error, len(openers)*(sc.uploaders+sc.callers+sc.churners))
+	for _, o := range openers {
+		startWorkers(o, sc, m, failures)
+	}
 	wait := func(duration time.Duration) error {
 		select {
 		case err := <-failures:
@@ -122,9 +128,9 @@ func runScenario(e *endpoint, sc scenario) (result, error) {
 		}
 	}
 
-	length := time.Duration(e.seconds * float64(time.Second))
+	length := time.Duration(d.endpoint.seconds * float64(time.Second))
 	warmup := length / 2
-	override(&warmup, time.Duration(e.warmup*float64(time.Second)))
+	override(&warmup, time.Duration(d.endpoint.warmup*float64(time.Second)))
 	if err := wait(warmup); err != nil {
 		return result{}, err
 	}
@@ -146,8 +152,7 @@ func runScenario(e *endpoint, sc scenario) (result, error) {
 }
 
 // startWorkers starts workers that run until the connection closes, and reports why each ended.
-func startWorkers(o opener, sc scenario, m *meter) <-chan error {
-	failures := make(chan error, sc.uploaders+sc.callers+sc.churners)
+func startWorkers(o opener, sc scenario, m *meter, failures chan<- error) {
 	start := func(count int, work func() error) {
 		for range count {
 			go func() { failures <- work() }()
@@ -161,7 +166,6 @@ func startWorkers(o opener, sc scenario, m *meter) <-chan error {
 		}
 		return err
 	})
-	return failures
 }
 
 func summarize(sc scenario, m *meter, delivered int64, elapsed time.Duration) result {

@@ -21,6 +21,7 @@ type scenario struct {
 	uploaders, callers, churners int
 	uploadSize                   int64
 	writeSize                    int
+	connections                  int // if set, this many, with all the workers on each
 }
 
 var scenarios = []scenario{
@@ -32,6 +33,16 @@ var scenarios = []scenario{
 	{name: "churn", churners: 32},
 	{name: "mixed", callers: 1, uploaders: 4, uploadSize: 1 << 30, writeSize: blockSize},
 	{name: "idle"},
+	{name: "sessions", callers: 1, connections: 1000},
+}
+
+// isChosen leaves a crowd of connections out unless it is named, as `plait bench run` has none.
+func (sc scenario) isChosen(o options) bool {
+	// An idle TCP connection lives in the kernel, where the heap does not show it.
+	if o.protocol == "tcp" && sc.name == "idle" {
+		return false
+	}
+	return o.scenario == sc.name || o.scenario == "" && sc.connections == 0
 }
 
 func upload(o opener, sc scenario, m *meter) error {
@@ -105,14 +116,21 @@ func callRepeatedly(o opener, m *meter) error {
 	return err
 }
 
+// callOnce makes one call on a stream of its own.
+func (c *echoClient) callOnce(o opener) error {
+	s, err := c.open(o)
+	if err == nil {
+		s.Close()
+	}
+	return err
+}
+
 func churn(o opener, m *meter) error {
 	var c echoClient
 	for {
-		s, err := c.open(o)
-		if err != nil {
+		if err := c.callOnce(o); err != nil {
 			return err
 		}
-		s.Close()
 		m.operations.Add(1)
 	}
 }

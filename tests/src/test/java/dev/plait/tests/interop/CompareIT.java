@@ -42,6 +42,18 @@ class CompareIT {
     assertThat(chart.getDocumentElement().getTextContent()).contains("rust-yamux");
   }
 
+  /** The Rust peer has no such scenario, so only Go's client can have made the connections. */
+  @Test
+  void sessionsReportsWhatAServerHoldsForAThousandConnections() throws Exception {
+    String report =
+        compare(0, "-c", "rust,smux1", "-s", "sessions", "-r", "1", "--out", folder.toString());
+
+    assertThat(report)
+        .contains("| server's threads | descriptors | resident MB |")
+        .containsPattern("\\| rust-yamux \\|.* \\| [1-9] \\| 1,0\\d\\d \\| [0-9.]+ \\| 1.00x \\|")
+        .doesNotContain("smux 1");
+  }
+
   @Test
   void theReportHasMediansSpreadCostRatiosAndFailures() throws Exception {
     Path raw = folder.resolve("raw.json");
