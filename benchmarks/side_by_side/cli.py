@@ -5,11 +5,11 @@ import shlex
 import signal
 import sys
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from fnmatch import fnmatch
 from pathlib import Path
 
-from . import chart, machine, report, rounds
+from . import baseline, chart, machine, report, rounds
 from .cases import CASES, Case
 from .contestants import CONTESTANTS, ROOT, Contestant, Kind
 from .machine import SetupError
@@ -23,11 +23,12 @@ def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="benchmarks/compare",
         description="Runs Plait and its peers side by side, and prints Markdown tables.",
-        epilog=f"Scenarios: {', '.join(CASES)}. Contestants: {', '.join(CONTESTANTS)}.",
+        epilog=f"Scenarios: {', '.join(CASES)}. Contestants: {', '.join(available(None))}.",
     )
     add = parser.add_argument
     add("-c", "--contestants", help=f"names, patterns with *, or groups ({', '.join(GROUPS)}), with commas")
     add("-s", "--scenarios", default="*", help="names or patterns, with commas (default: all)")
+    add("--baseline", metavar="COMMIT", help="run that commit of Plait too, as the contestants base-*")
     add("-r", "--rounds", type=int, default=3, help="rounds on loopback (default: 3)")
     add(
         "--link-rounds",
@@ -55,11 +56,11 @@ def parse() -> argparse.Namespace:
     return arguments
 
 
-def select(patterns: str, names: Collection[str]) -> list[str]:
+def select(patterns: str, names: Collection[str], groups: Mapping[str, Kind]) -> list[str]:
     chosen: set[str] = set()
     for pattern in patterns.split(","):
-        if names is CONTESTANTS and pattern in GROUPS:
-            matches = {name for name in names if CONTESTANTS[name].kind is GROUPS[pattern]}
+        if pattern in groups:
+            matches = {name for name in names if CONTESTANTS[name].kind is groups[pattern]}
         else:
             matches = {name for name in names if fnmatch(name, pattern)}
         if not matches:
@@ -68,7 +69,25 @@ def select(patterns: str, names: Collection[str]) -> list[str]:
     return [name for name in names if name in chosen]
 
 
-def plan(arguments: argparse.Namespace) -> list[Trial]:
+def available(base: baseline.Baseline | None) -> dict[str, Contestant]:
+    earlier = {each.name: each for each in base.contestants()} if base else {}
+    return {
+        name: earlier.get(name, each)
+        for name, each in CONTESTANTS.items()
+        if each.kind is not Kind.BASELINE or name in earlier
+    }
+
+
+def choose(patterns: str, base: baseline.Baseline | None) -> list[Contestant]:
+    """Unless the patterns choose among the baseline's contestants, each of Plait's brings its own."""
+    contestants = available(base)
+    names = select(patterns, contestants, GROUPS)
+    if not any(contestants[name].kind is Kind.BASELINE for name in names):
+        names += [twin for name in names if (twin := contestants[name].baseline)]
+    return [each for each in contestants.values() if each.name in names]
+
+
+def plan(arguments: argparse.Namespace, base: baseline.Baseline | None) -> list[Trial]:
     def trial(case: Case, each: Contestant) -> Trial:
         if case.timing:
             return Trial(case, each, seconds=case.timing[1], warmup=case.timing[0])
@@ -77,8 +96,8 @@ def plan(arguments: argparse.Namespace) -> list[Trial]:
         needs_jit = (each.client.jdk or each.server.jdk) and not case.link
         return Trial(case, each, seconds, warmup=max(seconds / 2, arguments.jvm_warmup if needs_jit else 0))
 
-    cases = [CASES[name] for name in select(arguments.scenarios, CASES)]
-    contestants = [CONTESTANTS[name] for name in select(arguments.contestants or "*", CONTESTANTS)]
+    cases = [CASES[name] for name in select(arguments.scenarios, CASES, {})]
+    contestants = choose(arguments.contestants or "*", base)
     trials = [
         trial(case, each)
         for index in range(max(arguments.rounds, arguments.link_rounds))
@@ -105,7 +124,8 @@ def publish(results: Results, folder: Path) -> int:
 def compare(arguments: argparse.Namespace) -> int:
     if arguments.report:
         return publish(Results.load(arguments.report), arguments.report.parent)
-    trials = plan(arguments)
+    base = baseline.build(arguments.baseline) if arguments.baseline else None
+    trials = plan(arguments, base)
     programs = {program for trial in trials for program in trial.programs()}
     jdks = machine.find_jdks(arguments.jdk, programs)
     machine.build(programs)
@@ -118,6 +138,8 @@ def compare(arguments: argparse.Namespace) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     command = f"`{shlex.join(['benchmarks/compare', *sys.argv[1:]])}`"
     results = Results({"command": command, **machine.describe(jdks, programs)})
+    if base:
+        results.conditions["baseline"] = base.title
     try:
         rounds.run(trials, jdks, results, folder / "raw.json", 60 * arguments.repeat)
     except KeyboardInterrupt:

@@ -23,6 +23,7 @@ BUFFER = ("--buffer", str(64 << 10))
 
 class Kind(StrEnum):
     PLAIT = "plait"
+    BASELINE = "baseline"
     PEER = "peer"
     TUNED_PEER = "tuned peer"
     OTHER = "other"
@@ -51,6 +52,8 @@ class Contestant:
     """The cases that it can run."""
     usual: frozenset[str]
     """The cases that it runs when no contestants are named."""
+    baseline: str | None = None
+    """The contestant that is the same at an earlier commit."""
 
 
 GO = Program((str(ROOT / "interop/bin/go-peer"), "bench"))
@@ -77,13 +80,19 @@ def plaits() -> Iterator[Contestant]:
         ("blocking", "yamux", 25): EVERYTHING,
         ("netty", "yamux", 17): few | SESSIONS,
         ("blocking", "yamux", 17): EVERYTHING - {"encrypted", "ramp"},
+        ("async", "yamux", 25): few | SESSIONS,
+        ("async", "yamux", 17): EVERYTHING - {"encrypted", "ramp"},
         **{(api, smux, 25): on_smux for api in ("netty", "blocking") for smux in ("smux1", "smux2")},
     }
-    for protocol, jdk, api in product(("yamux", "smux1", "smux2"), JDK_VERSIONS, ("netty", "blocking")):
+    for protocol, jdk, api in product(("yamux", "smux1", "smux2"), JDK_VERSIONS, ("netty", "blocking", "async")):
         program = replace(PLAIT, jdk=jdk).with_flags("--api", api, "--protocol", protocol)
-        name, label = f"plait-{api}-{protocol}-{jdk}", f"Plait {api}, {protocol}, JDK {jdk}"
+        name, label = f"{api}-{protocol}-{jdk}", f"{api}, {protocol}, JDK {jdk}"
         able = EVERYTHING if protocol == "yamux" else EVERYTHING - SESSIONS
-        yield alone(name, label, Kind.PLAIT, program, able, usual.get((api, protocol, jdk), NOTHING))
+        cases = usual.get((api, protocol, jdk), NOTHING)
+        today = alone(f"plait-{name}", f"Plait {label}", Kind.PLAIT, program, able, cases)
+        # Neighbours run one after the other, under much the same conditions.
+        yield replace(today, baseline=f"base-{name}")
+        yield replace(today, name=f"base-{name}", label=f"Baseline {label}", kind=Kind.BASELINE)
 
 
 def plaits_to_go() -> Iterator[Contestant]:

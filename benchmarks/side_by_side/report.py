@@ -18,6 +18,8 @@ def markdown(results: Results) -> str:
     parts = [conditions + disturbance(results), LEGEND, "## Medians", medians(results)]
     if any(CONTESTANTS[sample.contestant].kind is Kind.PLAIT for sample in results.samples):
         parts += ["## Plait against the best peer (and the best tuned)", ratios(results)]
+    if changes := against_baseline(results):
+        parts += ["## Plait against the baseline", table(changes)]
     for case in results.cases():
         parts += [f"## {case.name}: {case.title}", details(results, case)]
     failures = [f"- {s.contestant} in {s.case}: {s.error}" for s in results.samples if s.error]
@@ -55,6 +57,18 @@ def ratios(results: Results) -> str:
 
     plaits = [each for each in present(results) if each.kind is Kind.PLAIT]
     return table({each.label: {case.name: cell(each, case) for case in results.cases()} for each in plaits})
+
+
+def against_baseline(results: Results) -> dict[str, dict[str, str]]:
+    def cell(case: Case, today: str, earlier: str) -> str:
+        return times(advantage(case, results.median(case, today), results.median(case, earlier)))
+
+    names = {each.name for each in present(results)}
+    return {
+        each.label: {case.name: cell(case, each.name, each.baseline) for case in results.cases()}
+        for each in present(results)
+        if each.baseline and each.baseline in names
+    }
 
 
 def details(results: Results, case: Case) -> str:
