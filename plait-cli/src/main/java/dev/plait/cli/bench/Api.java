@@ -5,12 +5,14 @@ import dev.plait.cli.common.Choices;
 /** The values of {@code --api}. */
 enum Api {
   NETTY,
-  BLOCKING;
+  BLOCKING,
+  ASYNC;
 
   Driver driver() {
     return switch (this) {
       case NETTY -> new NettyDriver();
-      case BLOCKING -> new BlockingDriver();
+      case BLOCKING -> SessionDriver.blocking();
+      case ASYNC -> SessionDriver.async();
     };
   }
 

@@ -5,9 +5,7 @@ import dev.plait.Stream;
 import dev.plait.cli.common.Threads;
 import dev.plait.engine.SessionStats;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
@@ -15,9 +13,6 @@ import java.util.concurrent.TimeUnit;
 
 /** The scenarios' workers as threads. */
 final class BlockingClient implements Driver.Client {
-  private static final Duration ECHO_TIMEOUT = Duration.ofSeconds(30);
-  private static final byte[] ZEROS = new byte[Service.BLOCK_SIZE];
-
   private final ExecutorService threads = Threads.perTask();
   private final Session session;
 
@@ -36,18 +31,11 @@ final class BlockingClient implements Driver.Client {
 
   private void upload(Scenario.Uploads uploads) throws IOException {
     try (Stream stream = session.open()) {
-      stream.write(
-          ByteBuffer.allocate(Service.HEADER_SIZE)
-              .put(Service.UPLOAD)
-              .putLong(uploads.size())
-              .flip());
-      OutputStream output = stream.outputStream();
+      stream.write(Service.uploadHeader(uploads.size()));
       for (int left = uploads.size(); left > 0; left -= uploads.writeSize()) {
-        output.write(ZEROS, 0, uploads.writeSize());
+        stream.write(Service.zeros(uploads.writeSize()));
       }
-      if (stream.inputStream().read() != Service.RECEIPT) {
-        throw new IOException("the server did not confirm an upload");
-      }
+      Service.checkReceipt(stream.inputStream().read());
     }
   }
 
@@ -59,12 +47,12 @@ final class BlockingClient implements Driver.Client {
   private void callForEver(Meter meter) throws IOException {
     Messages messages = new Messages();
     try (Stream stream = session.open()) {
-      messages.sendFirst(stream);
-      messages.awaitEcho(stream);
+      stream.write(messages.first());
+      awaitEcho(stream, messages);
       while (true) {
         long start = System.nanoTime();
-        messages.next().send(stream);
-        messages.awaitEcho(stream);
+        stream.write(messages.next());
+        awaitEcho(stream, messages);
         meter.called(System.nanoTime() - start);
       }
     }
@@ -77,8 +65,8 @@ final class BlockingClient implements Driver.Client {
         meter,
         () -> {
           try (Stream stream = session.open()) {
-            messages.next().sendFirst(stream);
-            messages.awaitEcho(stream);
+            stream.write(messages.first());
+            awaitEcho(stream, messages);
           }
           meter.churned();
         });
@@ -88,14 +76,15 @@ final class BlockingClient implements Driver.Client {
   public void openIdle(int count, List<Object> held) throws IOException {
     Messages messages = new Messages();
     List<Stream> streams = new ArrayList<>();
+    ByteBuffer message = messages.first();
     for (int i = 0; i < count; i++) {
       Stream stream = session.open();
-      messages.sendFirst(stream);
+      stream.write(message.rewind());
       streams.add(stream);
     }
     for (Stream stream : streams) {
-      stream.setReadTimeout(ECHO_TIMEOUT);
-      messages.awaitEcho(stream);
+      stream.setReadTimeout(Messages.ECHO_TIMEOUT);
+      awaitEcho(stream, messages);
     }
     held.addAll(streams);
   }
@@ -104,9 +93,9 @@ final class BlockingClient implements Driver.Client {
   public void echoOnce() throws IOException {
     Messages messages = new Messages();
     try (Stream stream = session.open()) {
-      stream.setReadTimeout(ECHO_TIMEOUT);
-      messages.sendFirst(stream);
-      messages.awaitEcho(stream);
+      stream.setReadTimeout(Messages.ECHO_TIMEOUT);
+      stream.write(messages.first());
+      awaitEcho(stream, messages);
     }
   }
 
@@ -121,10 +110,17 @@ final class BlockingClient implements Driver.Client {
     session.abort();
     threads.shutdown();
     try {
-      threads.awaitTermination(ECHO_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+      threads.awaitTermination(Messages.ECHO_TIMEOUT.toSeconds(), TimeUnit.SECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  private static void awaitEcho(Stream stream, Messages messages) throws IOException {
+    int count;
+    do {
+      count = stream.read(messages.reply());
+    } while (!messages.isEchoed(count));
   }
 
   private void repeat(Meter meter, Work work) {

@@ -1,13 +1,16 @@
 package dev.plait.cli.bench;
 
-import dev.plait.Stream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
 
-/** Sends numbered messages to the echo service and checks what comes back. For one thread. */
+/** Makes messages for the echo service and checks what comes back. For one call at a time. */
 final class Messages {
+  /** How long a single call, outside a measurement, may take. */
+  static final Duration ECHO_TIMEOUT = Duration.ofSeconds(30);
+
   private final ByteBuffer request = ByteBuffer.allocate(1 + Service.MESSAGE_SIZE);
   private final ByteBuffer reply = ByteBuffer.allocate(Service.MESSAGE_SIZE);
   private long number;
@@ -16,30 +19,33 @@ final class Messages {
     request.put(0, Service.ECHO);
   }
 
-  /** Changes the message, so that an old echo cannot pass for the next. */
-  Messages next() {
-    request.putLong(1, ++number);
-    return this;
+  /** Returns the next message with the request before it, for a new stream. */
+  ByteBuffer first() {
+    return next().position(0);
   }
 
-  /** Sends the request and the message in one write. */
-  void sendFirst(Stream stream) throws IOException {
-    stream.write(request.position(0));
+  /** Each message differs, so that an old echo cannot pass for the next. */
+  ByteBuffer next() {
+    return request.putLong(1, ++number).position(1);
   }
 
-  void send(Stream stream) throws IOException {
-    stream.write(request.position(1));
+  /** Returns the room for the rest of the echo. */
+  ByteBuffer reply() {
+    return reply;
   }
 
-  void awaitEcho(Stream stream) throws IOException {
-    reply.clear();
-    while (reply.hasRemaining()) {
-      if (stream.read(reply) < 0) {
-        throw new EOFException("a stream ended before its echo; is the peer a bench server?");
-      }
+  /** Takes the result of a read into {@link #reply}, and returns whether the echo is whole. */
+  boolean isEchoed(int count) throws IOException {
+    if (count < 0) {
+      throw new EOFException("a stream ended before its echo; is the peer a bench server?");
+    }
+    if (reply.hasRemaining()) {
+      return false;
     }
     if (!Arrays.equals(reply.array(), 0, reply.limit(), request.array(), 1, request.limit())) {
       throw new IOException("an echo differs from what was sent");
     }
+    reply.clear();
+    return true;
   }
 }

@@ -1,9 +1,7 @@
 package dev.plait.cli.bench;
 
-import dev.plait.Session;
 import dev.plait.Stream;
 import dev.plait.cli.common.Threads;
-import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.Executor;
@@ -28,15 +26,12 @@ final class ServedSession {
     this.blocks = blocks;
   }
 
-  /** Ends by throwing the reason why the session did. */
-  void serve(Session session) throws IOException {
-    while (true) {
-      Stream stream = session.accept();
-      try {
-        execute(() -> serve(stream, new ServedStream(stream), false));
-      } catch (RejectedExecutionException e) {
-        stream.reset();
-      }
+  /** Does not block. */
+  void serve(Stream stream) {
+    try {
+      execute(() -> serve(stream, new ServedStream(stream), false));
+    } catch (RejectedExecutionException e) {
+      stream.reset();
     }
   }
 

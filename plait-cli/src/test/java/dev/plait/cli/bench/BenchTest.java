@@ -133,6 +133,21 @@ class BenchTest {
   }
 
   @Test
+  void anEchoThatIsNotReadHoldsUpNoOther() throws IOException {
+    // More than the client's window, so that the server's write has to wait.
+    byte[] data = new byte[300_000];
+    new Random(2).nextBytes(data);
+    Stream unread = session.open();
+    unread.outputStream().write('e');
+    unread.outputStream().write(data);
+    unread.shutdownOutput();
+    Stream upload = request('s', data.length);
+    upload.outputStream().write(new byte[data.length]);
+    assertThat(upload.inputStream().readAllBytes()).containsExactly('k');
+    assertThat(unread.inputStream().readAllBytes()).isEqualTo(data);
+  }
+
+  @Test
   void runsEveryScenarioAndPrintsJson() {
     Cli run = run("--seconds", "0.05", "--json");
     assertThat(run.err()).isEmpty();

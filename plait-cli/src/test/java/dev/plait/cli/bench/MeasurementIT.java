@@ -19,7 +19,7 @@ class MeasurementIT {
   void doesNotCountBytesThatLieInBuffers() throws Exception {
     Config config = Config.builder().protocol(Protocol.SMUX1).build();
     PrintWriter nowhere = new PrintWriter(Writer.nullWriter());
-    Driver driver = new BlockingDriver();
+    Driver driver = SessionDriver.blocking();
     InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     try (Driver.Server server =
             driver.serve(new Endpoint(anyPort, config), new ConnectionLog(nowhere));

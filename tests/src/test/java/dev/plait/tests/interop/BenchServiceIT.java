@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** The peers and {@code plait bench} speak the same service, and print the same JSON. */
@@ -24,19 +25,26 @@ class BenchServiceIT {
       List.of("bench", "serve", "--listen", PeerProcess.hostAndPort(0));
 
   @ParameterizedTest
-  @EnumSource(names = {"LIBP2P", "RUST", "SMUX2"})
-  void aPeersClientRunsAgainstPlaitsServer(Peer peer) throws Exception {
-    try (PeerProcess server = plait(peer, SERVE);
+  @CsvSource({"LIBP2P, netty", "RUST, netty", "SMUX2, netty", "HASHICORP, async", "SMUX1, async"})
+  void aPeersClientRunsAgainstPlaitsServer(Peer peer, String api) throws Exception {
+    try (PeerProcess server = plait(peer, api, SERVE);
         PeerProcess client = PeerProcess.start(peer, runMixed(server))) {
       assertThat(client.line()).matches(MIXED_RESULT);
     }
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"HASHICORP", "RUST", "JS", "SMUX1"})
-  void plaitsClientRunsAgainstAPeersServer(Peer peer) throws Exception {
+  @CsvSource({
+    "HASHICORP, netty",
+    "RUST, netty",
+    "JS, netty",
+    "SMUX1, netty",
+    "LIBP2P, async",
+    "SMUX2, async"
+  })
+  void plaitsClientRunsAgainstAPeersServer(Peer peer, String api) throws Exception {
     try (PeerProcess server = PeerProcess.start(peer, SERVE);
-        PeerProcess client = plait(peer, runMixed(server))) {
+        PeerProcess client = plait(peer, api, runMixed(server))) {
       assertThat(client.line()).matches(MIXED_RESULT);
     }
   }
@@ -63,11 +71,12 @@ class BenchServiceIT {
         "bench", "run", "--connect", address, "--scenario", "mixed", "--seconds", "0.2", "--json");
   }
 
-  private static PeerProcess plait(Peer peer, List<String> arguments) throws Exception {
+  private static PeerProcess plait(Peer peer, String api, List<String> arguments) throws Exception {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     List<String> command =
         new ArrayList<>(List.of(java, "-jar", System.getProperty("plait.cli.jar")));
     command.addAll(arguments);
+    command.addAll(List.of("--api", api));
     command.addAll(List.of("--protocol", peer.protocol().name().toLowerCase(Locale.ROOT)));
     return new PeerProcess(command);
   }
