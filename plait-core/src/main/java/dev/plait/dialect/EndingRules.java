@@ -3,6 +3,7 @@ package dev.plait.dialect;
 import dev.plait.engine.link.ControlQueue;
 import dev.plait.engine.stream.StreamLife.State;
 import dev.plait.engine.stream.StreamState;
+import org.jspecify.annotations.Nullable;
 
 /** What the peer is told of a stream that does not end in good order. */
 public interface EndingRules {
@@ -25,10 +26,12 @@ public interface EndingRules {
 
   /** yamux, which has a reset. */
   final class ByReset implements EndingRules {
+    private static final int RECENT_RESETS = 64;
+
     private final ControlQueue control;
 
     /** Frames in flight behind a reset need no second one. Forgetting an id only costs a frame. */
-    private final int[] recent = new int[64];
+    private int @Nullable [] recent;
 
     ByReset(ControlQueue control) {
       this.control = control;
@@ -47,7 +50,7 @@ public interface EndingRules {
 
     @Override
     public void rejectData(int id) {
-      if (recent[(id >>> 1) % recent.length] != id) {
+      if (recent == null || recent[(id >>> 1) % recent.length] != id) {
         send(id, 0);
       }
     }
@@ -66,6 +69,7 @@ public interface EndingRules {
     }
 
     private void send(int id, int code) {
+      recent = recent == null ? new int[RECENT_RESETS] : recent;
       recent[(id >>> 1) % recent.length] = id;
       control.add(ControlQueue.Type.RESET, id, code);
     }

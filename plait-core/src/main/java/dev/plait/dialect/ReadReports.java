@@ -31,8 +31,8 @@ final class ReadReports implements CreditRules {
   private final Codec codec;
   private final StreamSet unreported;
   private final StreamSet isDelayed;
-  private final ArrayDeque<StreamState> delayed = new ArrayDeque<>();
-  private final ArrayDeque<StreamState> due = new ArrayDeque<>();
+  private final ArrayDeque<StreamState> delayed = new ArrayDeque<>(1);
+  private final ArrayDeque<StreamState> due = new ArrayDeque<>(1);
   private long delayedUntil = Time.NEVER;
   private @Nullable StreamState sample;
   private long sampledAt;

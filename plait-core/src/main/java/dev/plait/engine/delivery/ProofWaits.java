@@ -31,7 +31,7 @@ public final class ProofWaits {
   private final Map<StreamState, List<Wait>> waits = new LinkedHashMap<>();
 
   /** A wait may begin just after its stream has ended, when the peer's last word is on its way. */
-  private final @Nullable StreamState[] recentlyEnded = new StreamState[16];
+  private @Nullable StreamState @Nullable [] recentlyEnded;
 
   long deadline = Time.NEVER;
 
@@ -70,6 +70,7 @@ public final class ProofWaits {
   /** The stream has left the table. */
   public void remember(StreamState stream) {
     if (rules.awaitsLateFrames(stream) && !stream.outbox.lost) {
+      recentlyEnded = recentlyEnded == null ? new StreamState[16] : recentlyEnded;
       recentlyEnded[(stream.id >>> 1) % recentlyEnded.length] = stream;
     }
   }
@@ -77,7 +78,9 @@ public final class ProofWaits {
   /** Finds a stream that is live, has just ended, or is awaited. */
   public @Nullable StreamState recall(int id) {
     StreamState stream = streams.get(id);
-    stream = stream != null ? stream : recentlyEnded[(id >>> 1) % recentlyEnded.length];
+    if (stream == null && recentlyEnded != null) {
+      stream = recentlyEnded[(id >>> 1) % recentlyEnded.length];
+    }
     if (stream != null && stream.id == id) {
       return stream;
     }

@@ -29,7 +29,7 @@ public final class Acceptor {
   private final Acknowledgements acknowledgements;
   private final Events events;
   private final Observer observer;
-  private final Set<StreamState> backlog = new LinkedHashSet<>();
+  private final Set<StreamState> backlog = new LinkedHashSet<>(2);
   private boolean refusing;
   private long fullSince = Time.NEVER;
 

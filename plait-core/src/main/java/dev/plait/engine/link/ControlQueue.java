@@ -17,7 +17,7 @@ public final class ControlQueue {
 
   private static final Type[] TYPES = Type.values();
   private static final int INTS_EACH = 3;
-  private static final int MIN_CAPACITY = 16;
+  private static final int MIN_CAPACITY = 2;
 
   private int[] ring = new int[MIN_CAPACITY * INTS_EACH];
   private int head;

@@ -28,8 +28,9 @@ public final class Receipts {
   public long heardAt;
   public boolean heardSincePayload;
 
-  private final long[] pingOffsets = new long[PINGS_KEPT];
-  private final long[] pingTimes = new long[PINGS_KEPT];
+  // Rings, which take their full size only once several pings are unanswered.
+  private long[] pingOffsets = new long[1];
+  private long[] pingTimes = new long[1];
 
   /** The stream that sent last, and where the payload of all others ends. */
   private int lastStreamId;
@@ -65,7 +66,11 @@ public final class Receipts {
 
   /** Returns the value for the ping. */
   int pingSent(long now) {
-    int slot = (int) (++pingsSent % PINGS_KEPT);
+    if (pingsSent > pingsAnswered && pingTimes.length < PINGS_KEPT) {
+      pingOffsets = grown(pingOffsets);
+      pingTimes = grown(pingTimes);
+    }
+    int slot = slotOf(++pingsSent);
     pingOffsets[slot] = sent;
     pingTimes[slot] = now;
     return (int) pingsSent;
@@ -76,7 +81,7 @@ public final class Receipts {
     if (age >= 0 && age < PINGS_KEPT && pingsSent - age > pingsAnswered) {
       pingsAnswered = pingsSent - age;
       answeredAt = now;
-      confirm(pingOffsets[(int) (pingsAnswered % PINGS_KEPT)], now);
+      confirm(pingOffsets[slotOf(pingsAnswered)], now);
     }
   }
 
@@ -122,6 +127,16 @@ public final class Receipts {
   }
 
   private int oldestUnanswered() {
-    return (int) (Math.max(pingsAnswered + 1, pingsSent - PINGS_KEPT + 1) % PINGS_KEPT);
+    return slotOf(Math.max(pingsAnswered + 1, pingsSent - PINGS_KEPT + 1));
+  }
+
+  private int slotOf(long ping) {
+    return (int) (ping % pingTimes.length);
+  }
+
+  private long[] grown(long[] ringOfOne) {
+    long[] ring = new long[PINGS_KEPT];
+    ring[(int) (pingsSent % PINGS_KEPT)] = ringOfOne[0];
+    return ring;
   }
 }

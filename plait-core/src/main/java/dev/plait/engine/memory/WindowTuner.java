@@ -57,7 +57,7 @@ public final class WindowTuner {
 
   private final int initial;
   private final int max;
-  private final Set<Window> busy = new LinkedHashSet<>();
+  private final Set<Window> busy = new LinkedHashSet<>(2);
   private final Pool bases = new Pool();
   private final Pool growths = new Pool();
   private long idleAfter = MIN_IDLE;

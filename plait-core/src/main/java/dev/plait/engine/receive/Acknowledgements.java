@@ -37,7 +37,7 @@ public final class Acknowledgements {
   private final StreamSet untouched;
 
   /** With their deadlines, oldest first. */
-  private final Map<StreamState, Long> withheld = new LinkedHashMap<>();
+  private final Map<StreamState, Long> withheld = new LinkedHashMap<>(2);
 
   /** Acknowledged untouched streams that await more bytes, and how many have proved idle. */
   private final StreamSet mayFill;

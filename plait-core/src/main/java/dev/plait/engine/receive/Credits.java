@@ -31,7 +31,7 @@ public final class Credits {
   private final CreditRules rules;
   private final Observer observer;
   private final CreditRoundTrip roundTrip = new CreditRoundTrip();
-  private final ArrayDeque<StreamState> owed = new ArrayDeque<>();
+  private final ArrayDeque<StreamState> owed = new ArrayDeque<>(1);
   private final StreamSet isOwed;
 
   public Credits(

@@ -31,8 +31,8 @@ public final class Events {
   /** Completes a future. */
   public record Completion(Runnable action) implements Notice {}
 
-  private final ArrayDeque<StreamState> streams = new ArrayDeque<>();
-  private final ArrayDeque<Notice> notices = new ArrayDeque<>();
+  private final ArrayDeque<StreamState> streams = new ArrayDeque<>(1);
+  private final ArrayDeque<Notice> notices = new ArrayDeque<>(1);
   private boolean acceptable;
 
   public void raise(StreamState stream, int events) {

@@ -20,9 +20,9 @@ public final class Scheduler {
   /** An endless supply of new streams must not starve the old ones. */
   private static final int MAX_QUANTA_AHEAD = 4;
 
-  private final ArrayDeque<StreamState> small = new ArrayDeque<>();
-  private final ArrayDeque<StreamState> fresh = new ArrayDeque<>();
-  private final ArrayDeque<StreamState> busy = new ArrayDeque<>();
+  private final ArrayDeque<StreamState> small = new ArrayDeque<>(1);
+  private final ArrayDeque<StreamState> fresh = new ArrayDeque<>(1);
+  private final ArrayDeque<StreamState> busy = new ArrayDeque<>(1);
   private final StreamSet scheduled;
   private ArrayDeque<StreamState> lane = small;
   private int quantum;

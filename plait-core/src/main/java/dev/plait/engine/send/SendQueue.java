@@ -35,7 +35,7 @@ public final class SendQueue {
   private final OpeningRules opening;
   private final Events events;
   private final Observer observer;
-  private final ArrayDeque<StreamState> awaitingMemory = new ArrayDeque<>();
+  private final ArrayDeque<StreamState> awaitingMemory = new ArrayDeque<>(1);
   private final StreamSet awaitsMemory;
 
   /** Streams whose source has bytes but no credit. */

@@ -19,7 +19,7 @@ public final class LiveStreams extends StreamTable {
   private final StreamSet counted = newSet();
 
   /** With their deadlines, oldest first. */
-  private final Map<StreamState, Long> lingering = new LinkedHashMap<>();
+  private final Map<StreamState, Long> lingering = new LinkedHashMap<>(2);
 
   private long lingerCheckAt = Time.NEVER;
 

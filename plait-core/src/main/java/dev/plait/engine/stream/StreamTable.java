@@ -9,7 +9,7 @@ public class StreamTable {
   /** Odd, and unknown to the peer, which chooses half of the ids and could else pile them up. */
   private final long multiplier;
 
-  private @Nullable StreamState[] slots = new StreamState[16];
+  private @Nullable StreamState[] slots = new StreamState[4];
   private int size;
 
   StreamTable(long seed) {
