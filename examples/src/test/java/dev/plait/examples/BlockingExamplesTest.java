@@ -43,6 +43,16 @@ class BlockingExamplesTest {
   }
 
   @Test
+  void aThousandAsynchronousCallsAreEchoed() throws Exception {
+    assertThat(Printed.by(AsyncEcho::main)).containsExactly("call 1 to call 1000");
+  }
+
+  @Test
+  void aSessionStartsAfterAPreamble() throws Exception {
+    assertThat(Printed.by(AfterPreamble::main)).containsExactly("/yamux/1.0.0", "hello");
+  }
+
+  @Test
   void tlsRunsInsideAStream() throws Exception {
     assertThat(Printed.by(TlsInsideStream::main)).containsExactly("hello over TLSv1.3");
   }

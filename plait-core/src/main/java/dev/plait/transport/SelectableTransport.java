@@ -24,6 +24,11 @@ final class SelectableTransport implements Transport {
     if (channel.supportedOptions().contains(StandardSocketOptions.TCP_NODELAY)) {
       channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
     }
+    if (channel.supportedOptions().contains(StandardSocketOptions.SO_LINGER)
+        && channel.getOption(StandardSocketOptions.SO_LINGER) > 0) {
+      // Closing would block the I/O thread. The session's own close does that waiting.
+      channel.setOption(StandardSocketOptions.SO_LINGER, -1);
+    }
     channel.configureBlocking(false);
     SocketBuffers.reserve();
   }

@@ -133,7 +133,7 @@ class ShortCutTest {
 
     assertThat(failure == error ? failure : failure.getCause()).isSameAs(error);
     assertThat(catchThrowable(accepted::join)).hasRootCause(error);
-    assertThat(session.whenClosed().join()).hasCauseReference(error);
+    assertThat(session.whenClosed().join()).cause().isSameAs(error);
     assertThat(socket.selectable().isOpen()).isFalse();
   }
 

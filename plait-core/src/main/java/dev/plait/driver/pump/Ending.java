@@ -21,14 +21,29 @@ final class Ending implements ExitWait.Member {
   /** The threads have only the program's callbacks left to run by the time this starts. */
   private static final long THREAD_EXIT = 1000 * Clock.MILLISECOND;
 
-  private final CompletableFuture<SessionClosedException> closed = new CompletableFuture<>();
+  /** Completes the program's futures on a callback thread. */
+  private final class Announcement {
+    final CompletableFuture<SessionClosedException> closed = new CompletableFuture<>();
+    final CountDownLatch made = new CountDownLatch(1);
+    final Task task = new Task(this::make);
+
+    private void make() {
+      try {
+        closed.complete(monitor.get(Ending.this::cause));
+      } finally {
+        made.countDown();
+      }
+    }
+  }
+
   private final Monitor monitor;
   private final SharedThreads.Share share;
   private final CountDownLatch released = new CountDownLatch(1);
-  private final CountDownLatch announced = new CountDownLatch(1);
-  private final Task announce = new Task(this::announce);
-  private volatile boolean awaited;
-  private volatile boolean ended;
+
+  /** Made with the lock held, when the program first asks before the end. */
+  private volatile @Nullable Announcement announcement;
+
+  private boolean ended;
   private volatile List<Thread> endingThreads = List.of();
 
   Ending(Monitor monitor, SharedThreads.Share share) {
@@ -39,19 +54,11 @@ final class Ending implements ExitWait.Member {
   /** Called once the connection is closed. Each step runs even if the one before has thrown. */
   void finish(@Nullable CompletableFuture<?> handshake, List<Thread> ownThreads) {
     try {
-      monitor.run(
-          () -> {
-            monitor.engine.abort();
-            if (handshake != null) {
-              handshake.completeExceptionally(cause());
-            }
-          });
+      endCalls(handshake);
     } finally {
-      ended = true;
-      if (awaited) {
-        monitor.callBack(announce);
-      } else {
-        announced.countDown();
+      Announcement awaited = announcement;
+      if (awaited != null) {
+        monitor.callBack(awaited.task);
       }
       try {
         List<Thread> ending = new ArrayList<>(share.release());
@@ -64,6 +71,19 @@ final class Ending implements ExitWait.Member {
     }
   }
 
+  private void endCalls(@Nullable CompletableFuture<?> handshake) {
+    monitor.lock();
+    try {
+      ended = true;
+      monitor.engine.abort();
+      if (handshake != null) {
+        handshake.completeExceptionally(cause());
+      }
+    } finally {
+      monitor.unlock();
+    }
+  }
+
   private SessionClosedException cause() {
     return monitor.engine.closeCause().isPresent()
         ? Outcome.of(monitor.engine)
@@ -71,16 +91,15 @@ final class Ending implements ExitWait.Member {
   }
 
   CompletableFuture<SessionClosedException> whenClosed() {
-    awaited = true;
-    return ended ? CompletableFuture.completedFuture(monitor.get(this::cause)) : closed.copy();
-  }
-
-  private void announce() {
-    try {
-      closed.complete(monitor.get(this::cause));
-    } finally {
-      announced.countDown();
-    }
+    return monitor.get(
+        () -> {
+          if (ended) {
+            return CompletableFuture.completedFuture(cause());
+          }
+          Announcement awaited = announcement == null ? new Announcement() : announcement;
+          announcement = awaited;
+          return awaited.closed.copy();
+        });
   }
 
   /**
@@ -92,7 +111,10 @@ final class Ending implements ExitWait.Member {
     // A callback that closes the session would wait for itself, or for its foreman.
     if (!share.shared().callbacks.ownsCurrentThread()) {
       long giveUpAt = Clock.now() + THREAD_EXIT;
-      boolean unused = announced.await(THREAD_EXIT, TimeUnit.NANOSECONDS);
+      Announcement awaited = announcement;
+      if (awaited != null && !awaited.made.await(THREAD_EXIT, TimeUnit.NANOSECONDS)) {
+        return;
+      }
       for (Thread thread : endingThreads) {
         TimeUnit.NANOSECONDS.timedJoin(thread, giveUpAt - Clock.now());
       }

@@ -11,6 +11,9 @@ import dev.plait.threads.Task;
 import dev.plait.transport.SocketBuffers;
 import dev.plait.transport.Transport;
 import java.io.IOException;
+import java.nio.channels.SelectableChannel;
+import java.nio.channels.spi.SelectorProvider;
+import java.util.Objects;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -37,6 +40,11 @@ final class SelectingPump extends SeatedPump {
     HANDSHAKE
   }
 
+  /**
+   * Another library's channel may close if its user is interrupted, even though it never blocks.
+   */
+  private final boolean suitsCallers;
+
   private final SocketIo io;
   private final LoneCaller lone = new LoneCaller();
 
@@ -58,6 +66,8 @@ final class SelectingPump extends SeatedPump {
 
   SelectingPump(Monitor monitor, Transport transport, SharedThreads.Share share) {
     super(monitor, transport, share);
+    SelectableChannel channel = Objects.requireNonNull(transport.selectable());
+    suitsCallers = channel.provider().equals(SelectorProvider.provider());
     io = new SocketIo(monitor, transport);
     polling = new Polling(engine.config().busyPoll());
   }
@@ -243,7 +253,8 @@ final class SelectingPump extends SeatedPump {
   }
 
   private boolean takeSocket() {
-    if (user != User.NOBODY
+    if (!suitsCallers
+        || user != User.NOBODY
         || turnedAway
         || isShakingHands()
         || monitor.isOver()

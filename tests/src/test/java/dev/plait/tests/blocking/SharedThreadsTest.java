@@ -18,6 +18,7 @@ import dev.plait.tests.contract.rig.Transport;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.net.StandardSocketOptions;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.ByteBuffer;
@@ -160,7 +161,7 @@ class SharedThreadsTest {
         session.get(0).close();
       } else {
         rig.closeLater(sockets.far());
-        assertThat(failure).isInstanceOf(IOException.class).hasCauseReference(noThread);
+        assertThat(failure).isInstanceOf(IOException.class).cause().isSameAs(noThread);
       }
       Await.until("the socket is closed", () -> !sockets.near().isOpen());
       Await.until("the threads have ended", () -> made.stream().noneMatch(Thread::isAlive));
@@ -196,7 +197,11 @@ class SharedThreadsTest {
     InputStream failing =
         new InputStream() {
           @Override
-          @SuppressWarnings("InputStreamSlowMultibyteRead")
+          public int read(byte[] bytes, int offset, int length) {
+            return read();
+          }
+
+          @Override
           public int read() {
             now.join();
             throw error;
@@ -213,6 +218,21 @@ class SharedThreadsTest {
     assertThat(failureOf(accept)).hasRootCause(error);
     assertThat(resultOf(session.whenClosed())).hasRootCause(error);
     other.assertStreamWorks();
+  }
+
+  @Test
+  void aSocketThatWouldLingerInItsCloseHoldsUpNoIoThread() throws Exception {
+    Sockets sockets = Sockets.tcp();
+    rig.closeLater(sockets.far());
+    sockets.near().setOption(StandardSocketOptions.SO_LINGER, 600).configureBlocking(false);
+    while (sockets.near().write(ByteBuffer.allocate(64 * 1024)) > 0) {
+      // The peer never reads, so these bytes stay unsent.
+    }
+    Session session = Session.client(sockets.near());
+
+    rig.run(session::abort).get();
+
+    assertThat(session.whenClosed()).isDone();
   }
 
   @Test

@@ -127,6 +127,12 @@ class StartingTest {
     assertThat(received.get()).isEqualTo(bytes);
     assertThat(LibraryThreads.all()).noneMatch(thread -> thread.endsWith("plait-reader"));
     jdk.assertStreamWorks();
+    for (int i = 0; i < 20; i++) {
+      Thread.currentThread().interrupt();
+      ends.far().outputStream().write(i);
+      assertThat(Thread.interrupted()).isTrue();
+      assertThat(ends.readNear()).isEqualTo(i);
+    }
     ends.client().close();
     assertThat(AsyncTest.resultOf(ends.server().whenClosed())).hasMessageContaining("by the peer");
   }

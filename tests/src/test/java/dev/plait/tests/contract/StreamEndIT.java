@@ -29,7 +29,7 @@ import java.util.List;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Half-close, close and reset of one stream. */
-class StreamEndTest {
+class StreamEndIT {
   /** More than any window or buffer between the two ends holds. */
   private static final byte[] ENDLESS = new byte[8 * MIB];
 

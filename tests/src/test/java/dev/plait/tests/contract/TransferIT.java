@@ -37,7 +37,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What is written is what is read: whole, in order, and at the reader's pace. */
-class TransferTest {
+class TransferIT {
   @RegisterExtension final Rig rig = new Rig();
 
   @OnEverySetup
