@@ -5,7 +5,6 @@ import static dev.plait.tests.contract.rig.Bytes.MIB;
 import static dev.plait.tests.contract.rig.Bytes.random;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.plait.Session;
 import dev.plait.Stream;
@@ -26,6 +25,7 @@ import java.nio.channels.SocketChannel;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -165,7 +165,7 @@ class SmallJvmIT {
       Sockets sockets = Sockets.tcp();
       Session session = Session.server(sockets.far(), config);
       Stream idle = session.open();
-      Thread reader = new Thread(() -> catchThrowable(idle.inputStream()::read));
+      Thread reader = new Thread(new FutureTask<>(idle.inputStream()::read));
       reader.setUncaughtExceptionHandler((thread, failure) -> {});
       reader.start();
       KEPT.add(new byte[64 * MIB]);
