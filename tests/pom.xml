@@ -81,5 +81,12 @@
       <version>2.9.0</version>
       <scope>test</scope>
     </dependency>
+    <!-- A third, written in Java. It brings Bouncy Castle's JCE provider. -->
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bctls-jdk18on</artifactId>
+      <version>1.87</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

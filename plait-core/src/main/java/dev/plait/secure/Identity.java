@@ -3,6 +3,7 @@ package dev.plait.secure;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.PublicKey;
+import java.security.SecureRandom;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLPeerUnverifiedException;
@@ -37,7 +38,9 @@ public final class Identity {
   SSLContext newContext() {
     try {
       SSLContext context = SSLContext.getInstance("TLSv1.3");
-      context.init(new KeyManager[] {keyManager}, new TrustManager[] {trustManager}, null);
+      // Bouncy Castle's TLS has no source of its own unless its JCE provider is installed too.
+      SecureRandom random = new SecureRandom();
+      context.init(new KeyManager[] {keyManager}, new TrustManager[] {trustManager}, random);
       context.getServerSessionContext().setSessionTimeout(TOO_LONG_FOR_A_TICKET);
       return context;
     } catch (GeneralSecurityException e) {

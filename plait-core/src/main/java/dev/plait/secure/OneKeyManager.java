@@ -4,6 +4,8 @@ import java.net.Socket;
 import java.security.Principal;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
+import java.util.Arrays;
+import java.util.List;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedKeyManager;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +13,9 @@ import org.jspecify.annotations.Nullable;
 /** Shows one key, whichever issuers the peer asks for. */
 final class OneKeyManager extends X509ExtendedKeyManager {
   private static final String ALIAS = "plait";
+
+  /** Bouncy Castle names the curve too. */
+  private static final List<String> TYPES = Arrays.asList("EC", "EC/secp256r1");
 
   private final PrivateKey key;
   private final X509Certificate certificate;
@@ -20,9 +25,9 @@ final class OneKeyManager extends X509ExtendedKeyManager {
     this.certificate = certificate;
   }
 
-  private @Nullable String aliasFor(String... keyTypes) {
+  private static @Nullable String aliasFor(String... keyTypes) {
     for (String type : keyTypes) {
-      if (key.getAlgorithm().equals(type)) {
+      if (TYPES.contains(type)) {
         return ALIAS;
       }
     }

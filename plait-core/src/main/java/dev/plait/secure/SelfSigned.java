@@ -19,11 +19,14 @@ final class SelfSigned {
   private static final int UTC_TIME = 0x17;
   private static final int GENERALIZED_TIME = 0x18;
   private static final int SEQUENCE = 0x30;
+  private static final int VERSION = 0xA0;
   private static final String ECDSA_WITH_SHA256 = "2a8648ce3d040302";
 
   private SelfSigned() {}
 
   static X509Certificate certificateFor(KeyPair keys) throws GeneralSecurityException {
+    // RFC 8446 demands version 3, which is written as 2.
+    byte[] version = der(VERSION, der(INTEGER, new byte[] {2}));
     byte[] serial = der(INTEGER, new byte[] {1});
     byte[] algorithm = der(SEQUENCE, der(OBJECT_ID, HexFormat.of().parseHex(ECDSA_WITH_SHA256)));
     byte[] name = new X500Principal("CN=plait").getEncoded();
@@ -32,8 +35,8 @@ final class SelfSigned {
             SEQUENCE,
             der(UTC_TIME, "700101000000Z".getBytes(US_ASCII)),
             der(GENERALIZED_TIME, "99991231235959Z".getBytes(US_ASCII)));
-    byte[] body =
-        der(SEQUENCE, serial, algorithm, name, validity, name, keys.getPublic().getEncoded());
+    byte[] key = keys.getPublic().getEncoded();
+    byte[] body = der(SEQUENCE, version, serial, algorithm, name, validity, name, key);
     byte[] signature = der(BIT_STRING, new byte[] {0}, P256.sign(keys.getPrivate(), body));
     byte[] certificate = der(SEQUENCE, body, algorithm, signature);
     return (X509Certificate)

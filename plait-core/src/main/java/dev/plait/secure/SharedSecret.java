@@ -2,19 +2,18 @@ package dev.plait.secure;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.plait.secure.internal.TlsFailures;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.text.Normalizer;
 import java.util.Arrays;
+import java.util.Optional;
 import javax.crypto.Mac;
-import javax.crypto.SecretKeyFactory;
-import javax.crypto.spec.PBEKeySpec;
 import javax.crypto.spec.SecretKeySpec;
 
 /** The two identities that a password gives. Immutable and thread-safe. */
 public final class SharedSecret {
   private static final String LABEL = "plait/v1";
-  private static final int ROUNDS = 600_000;
   private static final String HMAC = "HmacSHA256";
   private static final int HASH_BYTES = 32;
 
@@ -43,17 +42,17 @@ public final class SharedSecret {
     if (password.isBlank()) {
       throw new IllegalArgumentException("the secret is empty");
     }
-    byte[] salt = (LABEL + "/" + normalized("realm", realm)).getBytes(UTF_8);
-    PBEKeySpec spec =
-        new PBEKeySpec(normalized("secret", password).toCharArray(), salt, ROUNDS, 8 * HASH_BYTES);
+    String name = normalized("realm", realm);
+    String text = normalized("secret", password);
+    Optional<String> missing = TlsFailures.missingCurves();
+    if (missing.isPresent()) {
+      throw new IllegalStateException(missing.get());
+    }
     try {
-      byte[] master =
-          SecretKeyFactory.getInstance("PBKDF2With" + HMAC).generateSecret(spec).getEncoded();
+      byte[] master = Stretching.stretch(text, LABEL + "/", name);
       return new SharedSecret(keysOf(master, "client"), keysOf(master, "server"));
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("this Java runtime cannot derive keys: " + e.getMessage(), e);
-    } finally {
-      spec.clearPassword();
     }
   }
 

@@ -66,6 +66,7 @@ class SharedSecretTest {
       X509Certificate certificate = SelfSigned.certificateFor(P256.fromSeed(seed));
       certificate.verify(certificate.getPublicKey());
       certificate.checkValidity();
+      assertThat(certificate.getVersion()).isEqualTo(3);
     }
   }
 

@@ -2,20 +2,25 @@ package dev.plait.secure.internal;
 
 import dev.plait.error.AuthenticationException;
 import dev.plait.error.EncryptionException;
+import java.security.Security;
 import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
 /** Says what a failure of TLS means, in the same words on every driver and TLS library. */
 public final class TlsFailures {
-  // Neither Java nor BoringSSL gives an alert a type of its own, only its name in a message.
+  // No TLS library gives an alert a standard type, only its name in a message.
   private static final Pattern REFUSED =
-      Pattern.compile("(?i)(received fatal alert: |_alert_)\\w*(certificate|unknown_ca)");
+      Pattern.compile(
+          "(?i)(received fatal alert: |AlertReceived: |_alert_)\\w*(certificate|unknown_ca)");
   private static final Pattern NO_CERTIFICATE =
-      Pattern.compile("(?i)empty client certificate chain|did_not_return_a_certificate");
+      Pattern.compile(
+          "(?i)empty client certificate chain|did_not_return_a_certificate"
+              + "|TlsFatalAlert: certificate_required");
 
   private TlsFailures() {}
 
@@ -36,7 +41,15 @@ public final class TlsFailures {
   }
 
   public static EncryptionException inHandshake(Throwable failure) {
-    return explain(failure, "the TLS handshake failed");
+    return explain(
+        failure, "the TLS handshake failed" + missingCurves().map(" (%s)"::formatted).orElse(""));
+  }
+
+  /** The JDK's own failures name an algorithm or an alert, and never the module that is missing. */
+  public static Optional<String> missingCurves() {
+    return Security.getProviders("KeyFactory.EC") != null
+        ? Optional.empty()
+        : Optional.of("this Java runtime has no elliptic curves; add the module jdk.crypto.ec");
   }
 
   /** A client hears that its certificate was refused only after its own handshake has finished. */

@@ -22,7 +22,11 @@ final class TestCertificate {
   private TestCertificate() {}
 
   static KeyManager[] keyManagers() throws Exception {
-    KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
+    return keyManagers("SunX509");
+  }
+
+  static KeyManager[] keyManagers(String algorithm) throws Exception {
+    KeyManagerFactory keys = KeyManagerFactory.getInstance(algorithm);
     keys.init(store(), PASSWORD.toCharArray());
     return keys.getKeyManagers();
   }
@@ -33,12 +37,14 @@ final class TestCertificate {
     return (X509ExtendedTrustManager) trust.getTrustManagers()[0];
   }
 
-  private static synchronized KeyStore store() throws Exception {
+  static synchronized KeyStore store() throws Exception {
     if (store == null) {
-      Path file = Files.createTempDirectory("plait").resolve("keys.p12");
+      Path file = Files.createTempDirectory("plait").resolve("keys.jks");
       List<String> command = new ArrayList<>();
       command.add(Path.of(System.getProperty("java.home"), "bin", "keytool").toString());
       command.addAll(List.of("-genkeypair", "-keyalg", "EC", "-keystore", file.toString()));
+      // The JDK cannot read a PKCS #12 key once Bouncy Castle is the first provider.
+      command.addAll(List.of("-storetype", "JKS", "-keypass", PASSWORD));
       command.addAll(
           List.of("-storepass", PASSWORD, "-dname", "CN=Test", "-ext", "san=dns:" + NAME));
       assertThat(new ProcessBuilder(command).start().waitFor()).isZero();
