@@ -69,6 +69,8 @@ public final class Encryption {
    *
    * @param realm a name for the deployment, so that one password gives different keys in each
    * @throws IllegalArgumentException if the password is empty, or it or the realm is damaged text
+   *     or too short for a FIPS provider
+   * @throws IllegalStateException if this Java runtime lacks TLS 1.3 or elliptic curves
    */
   public static Encryption secret(String password, String realm) {
     return new Encryption(SharedSecret.derive(password, realm));
@@ -153,7 +155,7 @@ public final class Encryption {
       parameters.setEndpointIdentificationAlgorithm("HTTPS");
     }
     engine.setSSLParameters(parameters);
-    return engine;
+    return withKeyUpdates(engine, clientContext);
   }
 
   /** Like {@link #newClientEngine} for the server end. */
@@ -168,7 +170,12 @@ public final class Encryption {
       parameters.setNeedClientAuth(true);
     }
     engine.setSSLParameters(parameters);
-    return engine;
+    return withKeyUpdates(engine, serverContext);
+  }
+
+  /** Other providers ask for no update as they receive, and answer a request with their data. */
+  private static SSLEngine withKeyUpdates(SSLEngine engine, SSLContext context) {
+    return OtherProviders.isJdk(context) ? new KeyUpdateEngine(engine) : engine;
   }
 
   /**
@@ -179,7 +186,8 @@ public final class Encryption {
    * @throws SSLPeerUnverifiedException if the peer has not proved what this end demands
    */
   public void checkPeer(SSLEngine engine) throws SSLPeerUnverifiedException {
-    if (engine instanceof FullHandshakeEngine own) {
+    SSLEngine inner = engine instanceof KeyUpdateEngine outer ? outer.delegate : engine;
+    if (inner instanceof FullHandshakeEngine own) {
       own.checkWasFull();
     }
     boolean client = engine.getUseClientMode();

@@ -27,7 +27,7 @@ final class OtherProviders {
         : enabled.stream().filter(suite -> suite.contains("_WITH_")).toList();
   }
 
-  private static boolean isJdk(SSLContext context) {
+  static boolean isJdk(SSLContext context) {
     Provider provider = context.getProvider();
     return provider != null && provider.getName().equals("SunJSSE");
   }

@@ -3,6 +3,7 @@ package dev.plait.netty;
 import dev.plait.secure.Encryption;
 import dev.plait.secure.Identity;
 import dev.plait.secure.SharedSecret;
+import dev.plait.secure.internal.SpacesKeyUpdates;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.OpenSsl;
@@ -12,6 +13,7 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProvider;
 import io.netty.util.ReferenceCountUtil;
 import java.net.SocketAddress;
+import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -27,7 +29,9 @@ final class SslHandlers {
     if (secret != null && encryption.cipherSuite().isEmpty() && hasNativeTls()) {
       return nativeHandler(client ? secret.client() : secret.server(), client, alloc);
     }
-    return new SslHandler(client ? encryption.newClientEngine(peer) : encryption.newServerEngine());
+    SSLEngine engine = client ? encryption.newClientEngine(peer) : encryption.newServerEngine();
+    SpacesKeyUpdates.carriesFrames(engine);
+    return new SslHandler(engine);
   }
 
   private static boolean hasNativeTls() {
