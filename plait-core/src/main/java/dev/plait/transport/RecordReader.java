@@ -17,18 +17,24 @@ final class RecordReader {
   private static final int ALERT = 21;
   private static final int HANDSHAKE = 22;
 
-  /** Each may be a key update, whose reply the SSLEngine queues until this end next writes. */
-  private static final int MAX_UNANSWERED = 1024;
+  /**
+   * Records in a row with no data. An honest JDK may send a key update for each record that this
+   * end has in flight, which is thousands.
+   */
+  private static final int MAX_UNANSWERED = 65_536;
+
+  /** Stands for a buffer that is not borrowed, and is never changed. */
+  private static final ByteBuffer NONE = ByteBuffer.allocate(0);
 
   private final SSLEngine tls;
   private final Transport wire;
   private final AtomicInteger unanswered = new AtomicInteger();
 
   /** Where records wait between reads. */
-  private final ByteBuffer held = ByteBuffer.allocate(RecordBuffers.RECORD).flip();
+  private ByteBuffer held = NONE;
 
   /** The rest of a record that was larger than the caller's buffer. */
-  private ByteBuffer surplus = ByteBuffer.allocate(0);
+  private ByteBuffer surplus = NONE;
 
   private boolean heard;
   private boolean busy;
@@ -44,7 +50,16 @@ final class RecordReader {
 
   /** Takes in one record of the handshake. Returns false if it has to wait for the connection. */
   boolean readHandshake() throws IOException {
+    try {
+      return takeHandshakeRecord();
+    } finally {
+      giveBackEmptyBuffers();
+    }
+  }
+
+  private boolean takeHandshakeRecord() throws IOException {
     while (!hasRecord(held)) {
+      held = borrowed(held);
       int count = fill(held, held.capacity());
       if (count < 0) {
         throw TlsFailures.hungUp(null);
@@ -57,7 +72,7 @@ final class RecordReader {
       }
       heard = true;
     }
-    unwrapOne(held, ByteBuffer.allocate(RecordBuffers.RECORD));
+    unwrapToSurplus(held);
     if (ended) {
       throw TlsFailures.hungUp(null);
     }
@@ -75,6 +90,8 @@ final class RecordReader {
         }
       } catch (SSLException e) {
         failure = TlsFailures.afterHandshake(e);
+      } finally {
+        giveBackEmptyBuffers();
       }
     }
     int count = destination.position() - start;
@@ -98,8 +115,9 @@ final class RecordReader {
   /** Reads the connection once. Returns false if it had nothing. */
   private boolean receive(ByteBuffer destination) throws IOException {
     // A batch no larger than the destination is sure to fit it, and leaves less than a record.
-    boolean batch = busy && destination.remaining() > held.capacity();
-    ByteBuffer records = batch ? RecordBuffers.take().put(held).flip() : held;
+    boolean batch = busy && destination.remaining() > RecordBuffers.RECORD;
+    held = borrowed(held);
+    ByteBuffer records = batch ? RecordBuffers.BATCHES.take().put(held).flip() : held;
     int count = fill(records, batch ? destination.remaining() : held.capacity());
     if (count < 0 && records.hasRemaining()) {
       throw new EOFException("it was cut in the middle of a TLS record");
@@ -109,7 +127,7 @@ final class RecordReader {
     decrypt(records, destination);
     if (batch) {
       held.clear().put(ended ? records.limit(0) : records).flip();
-      RecordBuffers.giveBack(records);
+      RecordBuffers.BATCHES.giveBack(records);
     }
     return count > 0;
   }
@@ -129,12 +147,35 @@ final class RecordReader {
       if (destination.remaining() >= lengthOfNext(records)) {
         unwrapOne(records, destination);
       } else {
-        surplus = surplus.capacity() == 0 ? ByteBuffer.allocate(RecordBuffers.RECORD) : surplus;
-        unwrapOne(records, surplus.clear());
-        surplus.flip();
+        unwrapToSurplus(records);
         moveSurplus(destination);
       }
     }
+  }
+
+  private void unwrapToSurplus(ByteBuffer records) throws SSLException {
+    ByteBuffer plain = borrowed(surplus).compact();
+    // Should the record be refused, nothing of it may be left to deliver.
+    surplus = NONE;
+    unwrapOne(records, plain);
+    surplus = plain.flip();
+  }
+
+  private static ByteBuffer borrowed(ByteBuffer buffer) {
+    return buffer.capacity() > 0 ? buffer : RecordBuffers.SINGLES.take().flip();
+  }
+
+  private void giveBackEmptyBuffers() {
+    held = keptIfInUse(held);
+    surplus = keptIfInUse(surplus);
+  }
+
+  private static ByteBuffer keptIfInUse(ByteBuffer buffer) {
+    if (buffer.hasRemaining()) {
+      return buffer;
+    }
+    RecordBuffers.SINGLES.giveBack(buffer);
+    return NONE;
   }
 
   private void moveSurplus(ByteBuffer destination) {
@@ -160,7 +201,9 @@ final class RecordReader {
       case CLOSED -> ended = true;
       case BUFFER_OVERFLOW, BUFFER_UNDERFLOW -> throw new SSLException("a record is malformed");
     }
-    if (result.bytesProduced() == 0 && unanswered.incrementAndGet() > MAX_UNANSWERED) {
+    if (result.bytesProduced() > 0) {
+      answered();
+    } else if (unanswered.incrementAndGet() > MAX_UNANSWERED) {
       throw new SSLException("the peer sent over " + MAX_UNANSWERED + " records with no data");
     }
   }
