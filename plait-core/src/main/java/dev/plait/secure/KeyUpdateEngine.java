@@ -27,6 +27,12 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
   /** Some 70,000 updates. */
   private static final int MAX_UNSENT = 2 << 20;
 
+  /** No connection has this much in flight, so with it to spare there is no burst. */
+  private static final long AMPLE = 128 << 20;
+
+  /** With what a spacer has kept back, this fits one record. */
+  private static final int PIECE = 14 * 1024;
+
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
   /** Keeps records in order. The JDK's engine has one lock for both directions too. */
@@ -70,7 +76,14 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
     try {
       ByteBuffer earlier = unsent;
       if (earlier != null) {
-        return handOver(earlier, records);
+        return handOver(earlier, 0, records);
+      }
+      if (spacer != null && bytesPerKey < AMPLE && established && !closing) {
+        for (int i = offset; i < offset + length; i++) {
+          if (sources[i].hasRemaining() && !delegate.isOutboundDone()) {
+            return wrapKeepingSome(spacer, sources[i], records);
+          }
+        }
       }
       int[] starts = positions(sources, offset, length);
       SSLEngineResult result = noteFinish(delegate.wrap(sources, offset, length, records));
@@ -86,6 +99,22 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
     }
   }
 
+  /**
+   * A burst may come while the connection is full in the middle of a frame, where no other frame
+   * fits. Bytes kept back then part the updates. This costs two copies, so only low limits pay it.
+   */
+  private SSLEngineResult wrapKeepingSome(Spacer spacer, ByteBuffer source, ByteBuffer records)
+      throws SSLException {
+    int start = source.position();
+    ByteBuffer data = spacer.keepSomeOf(source, PIECE);
+    sealData(data);
+    ByteBuffer sealed = unsent;
+    if (sealed == null || data.hasRemaining()) {
+      throw new SSLException("TLS can send no more");
+    }
+    return handOver(sealed, source.position() - start, records);
+  }
+
   private static int[] positions(ByteBuffer[] buffers, int offset, int length) {
     int[] positions = new int[length];
     for (int i = 0; i < length; i++) {
@@ -94,7 +123,7 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
     return positions;
   }
 
-  private SSLEngineResult handOver(ByteBuffer earlier, ByteBuffer records) {
+  private SSLEngineResult handOver(ByteBuffer earlier, int consumed, ByteBuffer records) {
     int count = Math.min(earlier.position(), records.remaining());
     records.put(earlier.slice(0, count));
     earlier.flip().position(count).compact();
@@ -103,7 +132,7 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
     }
     Status status =
         count == 0 ? Status.BUFFER_OVERFLOW : isOutboundDone() ? Status.CLOSED : Status.OK;
-    return new SSLEngineResult(status, getHandshakeStatus(), 0, count);
+    return new SSLEngineResult(status, getHandshakeStatus(), consumed, count);
   }
 
   @Override
@@ -160,11 +189,14 @@ final class KeyUpdateEngine extends ForwardingEngine implements SpacesKeyUpdates
       inARow++;
     }
     if (inARow >= MAX_IN_A_ROW && spacer != null) {
-      ByteBuffer frame = spacer.next();
-      // At its own limit the JDK puts an update first.
-      while (frame.hasRemaining() && seal(frame)) {
-        inARow = 0;
-      }
+      sealData(spacer.next());
+    }
+  }
+
+  private void sealData(ByteBuffer data) throws SSLException {
+    // At its own limit the JDK puts an update first.
+    while (data.hasRemaining() && seal(data)) {
+      inARow = 0;
     }
   }
 

@@ -112,6 +112,16 @@ class KeyUpdateEngineTest {
   }
 
   @Test
+  void underALowLimitTheBytesOfAnUnfinishedFramePartTheUpdates() throws Exception {
+    connect(1 << 20);
+    SpacesKeyUpdates.carriesFrames(own);
+    assertThat(send("0102" + "0200" + "03000000" + "aa")).containsExactly("01");
+    receiveRequests(8);
+    assertThat(send("")).isEqualTo(updates(8, "02"));
+    assertThat(send("bb")).containsExactly("0200" + "03000000" + "aabb");
+  }
+
+  @Test
   void addsNothingToAProgramsOwnBytes() throws Exception {
     connect(Long.MAX_VALUE);
     send(SMUX_KEEP_ALIVE);

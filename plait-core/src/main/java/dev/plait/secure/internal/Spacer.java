@@ -18,11 +18,18 @@ import org.jspecify.annotations.Nullable;
 public final class Spacer {
   private static final List<Codec> CODECS = List.of(Yamux.INSTANCE, Smux.V1, Smux.V2);
 
+  /** Each byte can part two runs of updates. */
+  private static final int MAX_KEPT = 1024;
+
   private final Frame frame = new Frame();
   private @Nullable Codec codec;
   private @Nullable HeaderReader headers;
   private long payloadLeft;
   private int lastStream;
+  private boolean lost;
+
+  /** The latest bytes of a frame that is unfinished, so that nothing is lost by their delay. */
+  private ByteBuffer kept = ByteBuffer.allocate(0);
 
   /** Takes the peer's first byte, which names the protocol. Later bytes are ignored. */
   public void received(byte first) {
@@ -42,7 +49,28 @@ public final class Spacer {
     } catch (ProtocolViolationException e) {
       // Something other than a session is writing, so no place is known to be safe.
       payloadLeft = Long.MAX_VALUE;
+      lost = true;
     }
+  }
+
+  /**
+   * Instead of {@link #sent}: takes up to {@code most} bytes from {@code source}, which has some,
+   * and returns what to send now. It keeps a few back while a frame is unfinished.
+   */
+  public ByteBuffer keepSomeOf(ByteBuffer source, int most) {
+    int start = source.position();
+    int count = Math.min(source.remaining(), most);
+    sent(source, start, start + count);
+    ByteBuffer all = ByteBuffer.allocate(kept.remaining() + count);
+    all.put(kept).put(source.slice(start, count)).flip();
+    source.position(start + count);
+    int keep = isMidFrame() && !lost ? Math.min(MAX_KEPT, all.limit() - 1) : 0;
+    kept = ByteBuffer.allocate(keep).put(all.slice(all.limit() - keep, keep)).flip();
+    return all.limit(all.limit() - keep);
+  }
+
+  private boolean isMidFrame() {
+    return payloadLeft > 0 || (headers != null && headers.partialLength() > 0);
   }
 
   private void follow(ByteBuffer bytes) throws ProtocolViolationException {
@@ -64,11 +92,13 @@ public final class Spacer {
     payloadLeft -= bytes.remaining();
   }
 
-  /** Returns a frame that can go out now, or no bytes if none can. */
+  /** Returns a byte that was kept back, or else a frame, or no bytes if neither can go out now. */
   public ByteBuffer next() {
+    if (kept.hasRemaining()) {
+      return ByteBuffer.wrap(new byte[] {kept.get()});
+    }
     ByteBuffer out = ByteBuffer.allocate(Codec.MAX_HEADER);
-    boolean midFrame = payloadLeft > 0 || (headers != null && headers.partialLength() > 0);
-    if (codec != null && !midFrame) {
+    if (codec != null && !isMidFrame()) {
       if (!codec.answersPings()) {
         codec.putPing(out, 0);
       } else if (lastStream != 0) {

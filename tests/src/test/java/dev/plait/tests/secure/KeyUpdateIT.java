@@ -31,7 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * One-way transfers between each pair of TLS libraries. The JDK's key limit is less than the
+ * Transfers between each pair of TLS libraries. The JDK's key limit is less than the
  * sockets hold, so updates come both one by one and in bursts, and no keep-alive parts them.
  */
 class KeyUpdateIT {
@@ -119,6 +119,16 @@ class KeyUpdateIT {
       sent = inBackground(() -> send(down));
       assertArrives(up);
       sent.get();
+      // Both ways at once, so that updates arise while a frame is half sent.
+      List<Future<?>> halves =
+          List.of(
+              inBackground(() -> send(up)),
+              inBackground(() -> send(down)),
+              inBackground(() -> assertArrives(up)),
+              inBackground(() -> assertArrives(down)));
+      for (Future<?> half : halves) {
+        half.get();
+      }
       client.abort();
       server.abort();
     }
@@ -149,8 +159,9 @@ class KeyUpdateIT {
       return null;
     }
 
-    private void assertArrives(TestStream stream) throws IOException {
+    private Void assertArrives(TestStream stream) throws IOException {
       assertThat(Arrays.mismatch(stream.read(data.length), data)).isEqualTo(-1);
+      return null;
     }
   }
 }
