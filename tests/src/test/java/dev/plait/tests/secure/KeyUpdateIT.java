@@ -31,8 +31,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Transfers between each pair of TLS libraries. The JDK's key limit is less than the
- * sockets hold, so updates come both one by one and in bursts, and no keep-alive parts them.
+ * Transfers between each pair of TLS libraries. The JDK's key limit is less than the sockets hold,
+ * so updates come both one by one and in bursts, and no keep-alive parts them.
  */
 class KeyUpdateIT {
   @Test
