@@ -76,9 +76,10 @@ class ProvidersIT {
         assertRefused(connect(driver, stranger, own));
         assertRefused(connect(driver, nameless, certificates));
       }
-      // JDK 17's own TLS does not work behind Conscrypt. The contexts keep their provider.
-      Stream.of(providers).forEach(Security::removeProvider);
+      // JDK 17's own TLS does not work behind Conscrypt. A context keeps its provider.
+      Security.removeProvider("Conscrypt");
       carry("the JDK as the peer", BLOCKING, own, BLOCKING, jdks);
+      Stream.of(providers).forEach(Security::removeProvider);
     }
 
     private static Config certificates(KeyManager[] keys, TrustManager... trust) throws Exception {
