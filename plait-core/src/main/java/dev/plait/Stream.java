@@ -132,7 +132,7 @@ public final class Stream implements ByteChannel {
 
   /**
    * Like {@link #write} without blocking. After a cancel or a timeout, the position of {@code
-   * source} says how much was accepted. Wait for the future before you close the stream or shut its
+   * source} says how much was accepted, and the writes and flushes that were queued behind it fail too. Wait for the future before you close the stream or shut its
    * output down: either resets a stream that has a write pending.
    */
   public CompletableFuture<Integer> writeAsync(ByteBuffer source) {
@@ -140,7 +140,7 @@ public final class Stream implements ByteChannel {
   }
 
   /**
-   * Blocks until the connection has taken everything written so far, within the write timeout. That
+   * Blocks until the connection has taken everything written so far, pending asynchronous writes included, within the write timeout. That
    * is no proof that the peer has it; {@link #awaitDelivery} is.
    *
    * @throws IOException if some of it will never be sent
@@ -149,7 +149,7 @@ public final class Stream implements ByteChannel {
     driver.flush();
   }
 
-  /** Like {@link #flush} without blocking. It covers the writes that are still pending too. */
+  /** Like {@link #flush} without blocking. It fails if a pending write or the stream does. */
   public CompletableFuture<Void> flushAsync() {
     return driver.flushAsync();
   }

@@ -2,11 +2,14 @@ package dev.plait.examples;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.plait.Session;
 import dev.plait.Stream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -31,23 +34,39 @@ public final class AsyncEcho {
   }
 
   static CompletableFuture<String> call(Session session, String request) {
-    ByteBuffer reply = ByteBuffer.allocate(1024);
     return session
         .openAsync()
         .thenCompose(
-            stream ->
-                stream
-                    .writeAsync(UTF_8.encode(request))
-                    .thenRun(stream::shutdownOutput)
-                    .thenCompose(sent -> readToEnd(stream, reply))
-                    .whenComplete((done, failure) -> stream.close()))
-        .thenApply(done -> UTF_8.decode(reply.flip()).toString());
+            stream -> {
+              stream.setReadDeadline(Instant.now().plusSeconds(30));
+              stream.setWriteTimeout(Duration.ofSeconds(30));
+              return stream
+                  .writeAsync(UTF_8.encode(request))
+                  .thenRun(stream::shutdownOutput)
+                  .thenCompose(sent -> readToEnd(stream, ByteBuffer.allocate(1024)))
+                  .whenComplete((reply, failure) -> end(stream, failure == null));
+            });
   }
 
-  static CompletableFuture<Integer> readToEnd(Stream stream, ByteBuffer buffer) {
+  static void end(Stream stream, boolean succeeded) {
+    if (succeeded) {
+      stream.close();
+    } else {
+      stream.reset(); // A close would pass part of the bytes off as the whole.
+    }
+  }
+
+  static CompletableFuture<String> readToEnd(Stream stream, ByteBuffer buffer) {
+    if (!buffer.hasRemaining()) {
+      return failedFuture(new IOException("the reply is too long"));
+    }
     return stream
         .readAsync(buffer)
-        .thenCompose(count -> count > 0 ? readToEnd(stream, buffer) : completedFuture(count));
+        .thenCompose(
+            count ->
+                count < 0
+                    ? completedFuture(UTF_8.decode(buffer.flip()).toString())
+                    : readToEnd(stream, buffer));
   }
 
   static void acceptAll(Session session) {
@@ -66,12 +85,10 @@ public final class AsyncEcho {
         .thenCompose(count -> count < 0 ? completedFuture(count) : stream.writeAsync(buffer.flip()))
         .whenComplete(
             (count, failure) -> {
-              if (failure != null) {
-                stream.reset();
-              } else if (count < 0) {
-                stream.close();
-              } else {
+              if (failure == null && count >= 0) {
                 echo(stream, buffer);
+              } else {
+                end(stream, failure == null);
               }
             });
   }

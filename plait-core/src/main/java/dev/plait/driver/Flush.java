@@ -29,6 +29,10 @@ final class Flush extends FutureCall<Void> {
 
   @Override
   public boolean attempt() throws IOException {
+    if (advanceLine != null && !watching && stream.failure().isPresent()) {
+      // The engine answers only for bytes that it took, and an earlier write may have been refused.
+      throw stream.failure().get().copy();
+    }
     if (super.attempt()) {
       return true;
     }

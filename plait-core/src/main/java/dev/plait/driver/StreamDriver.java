@@ -62,10 +62,26 @@ public final class StreamDriver implements Watcher {
   }
 
   public void flush() throws IOException {
-    BlockingCalls.await(monitor, confirmations(), new Flush(stream, this::isOpen, null), 0);
+    if (!flushPendingWrites()) {
+      BlockingCalls.await(monitor, confirmations(), new Flush(stream, this::isOpen, null), 0);
+    }
+  }
+
+  /** Returns false if there are no asynchronous writes to wait for. */
+  private boolean flushPendingWrites() throws IOException {
+    boolean pending = monitor.get(() -> monitor.waiters.hasCallback(writers));
+    if (pending) {
+      BlockingCalls.await(monitor, writers, flushInLine(), 0);
+    }
+    return pending;
+  }
+
+  private Flush flushInLine() {
+    return new Flush(stream, this::isOpen, this::onWritable);
   }
 
   public void awaitDelivery() throws IOException {
+    flushPendingWrites();
     Call<?> proof = new FutureCall<>("the wait for delivery", stream::whenDelivered);
     BlockingCalls.await(monitor, confirmations(), proof, 0);
   }
@@ -89,7 +105,7 @@ public final class StreamDriver implements Watcher {
   }
 
   public CompletableFuture<Void> flushAsync() {
-    return future(writers, new Flush(stream, this::isOpen, this::onWritable));
+    return future(writers, flushInLine());
   }
 
   private <T extends @Nullable Object> CompletableFuture<T> future(Gate gate, Call<T> call) {

@@ -2,6 +2,7 @@ package dev.plait.driver.waiting;
 
 import dev.plait.threads.Clock;
 import dev.plait.threads.Task;
+import java.io.IOException;
 import java.io.InterruptedIOException;
 import org.jspecify.annotations.Nullable;
 
@@ -61,6 +62,16 @@ final class Waiter<T extends @Nullable Object> extends Ring {
 
   InterruptedIOException interrupted() {
     return withProgress(new InterruptedIOException(call.name() + " was interrupted"));
+  }
+
+  /** Returns this call's failure, given that of a write ahead of it. */
+  IOException failedBehind(Throwable earlier) {
+    if (currentExpiry() <= Clock.now()) {
+      return timedOut();
+    }
+    return earlier instanceof IOException lasting && !(earlier instanceof InterruptedIOException)
+        ? lasting
+        : new IOException(call.name() + " failed, as an earlier write did not finish", earlier);
   }
 
   private InterruptedIOException withProgress(InterruptedIOException failure) {

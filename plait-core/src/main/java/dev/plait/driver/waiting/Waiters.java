@@ -65,6 +65,11 @@ public final class Waiters {
     return !gate.isEmpty() && at(gate).stream().anyMatch(waiter -> test.test(waiter.call));
   }
 
+  /** Whether a call that no thread waits for is at the gate. */
+  public boolean hasCallback(Gate gate) {
+    return !gate.isEmpty() && at(gate).stream().anyMatch(waiter -> waiter.thread == null);
+  }
+
   /** Changes a gate's timeout or deadline, and has the calls that wait there follow it. */
   public void retime(Gate gate, Consumer<Gate> change) {
     change.accept(gate);
@@ -110,7 +115,7 @@ public final class Waiters {
       waiter.result = waiter.call.result();
       end(waiter, null);
     } catch (IOException | RuntimeException e) {
-      end(waiter, e);
+      fail(waiter, e);
     }
     return true;
   }
@@ -122,9 +127,24 @@ public final class Waiters {
 
   /** Fails a call that still waits, and lets the next in line have its turn. */
   void giveUp(Waiter<?> waiter, Throwable reason) {
-    end(waiter, reason);
+    fail(waiter, reason);
     if (waiter.call.standsInLine()) {
       advance(waiter.gate);
+    }
+  }
+
+  /**
+   * What was queued behind an unfinished write fails with it, or the stream would have a hole. Only
+   * the writes of two blocked threads have no order that a program could count on.
+   */
+  private void fail(Waiter<?> waiter, Throwable reason) {
+    Ring behind = waiter.call.hasBytesToSend() ? waiter.next : waiter.gate;
+    end(waiter, reason);
+    while (behind instanceof Waiter<?> follower) {
+      behind = follower.next;
+      if (waiter.thread == null || follower.thread == null) {
+        end(follower, follower.failedBehind(reason));
+      }
     }
   }
 

@@ -149,6 +149,38 @@ class AsyncTest {
   }
 
   @Test
+  void whatIsQueuedBehindAnUnfinishedWriteFailsAndLeavesNoHole() throws Exception {
+    Joined ends = Joined.over(Transport.TCP_CHANNEL, rig);
+    ByteBuffer body = ByteBuffer.allocate(MIB);
+    var write = ends.near().writeAsync(body);
+    var trailer = ends.near().writeAsync(ByteBuffer.allocate(7));
+    var flush = ends.near().flushAsync();
+    Call<String> blockingFlush = rig.run(ends.near()::flush).blocked();
+    Call<String> delivery = rig.run(ends.near()::awaitDelivery).blocked();
+
+    write.orTimeout(1, MILLISECONDS);
+
+    assertThat(
+            List.of(failureOf(trailer), failureOf(flush), blockingFlush.failure(), delivery.failure()))
+        .allSatisfy(failure -> assertThat(failure).hasCauseInstanceOf(TimeoutException.class));
+    ends.near().shutdownOutput();
+    assertThat(ends.far().inputStream().readAllBytes()).hasSize(body.position());
+  }
+
+  @OnBothPumps
+  void aBlockingFlushWaitsForPendingWrites(Transport transport) throws Exception {
+    Joined ends = Joined.over(transport, rig);
+    byte[] bytes = random(4, 2 * MIB);
+    ends.near().writeAsync(ByteBuffer.wrap(bytes));
+    Call<byte[]> received = rig.call(ends.far().inputStream()::readAllBytes);
+
+    ends.near().flush();
+    ends.near().shutdownOutput();
+
+    assertThat(received.get()).isEqualTo(bytes);
+  }
+
+  @Test
   void aCancelledAcceptOrOpenLeavesNoStreamBehind() throws Exception {
     Joined ends =
         Joined.over(Transport.TCP_CHANNEL, Config.builder().maxPendingOpens(1).build(), rig);
@@ -201,7 +233,8 @@ class AsyncTest {
 
     assertThat(failureOf(read)).isInstanceOf(StreamResetException.class);
     assertThat(failureOf(write)).isInstanceOf(StreamResetException.class);
-    resultOf(flush.handle((result, failure) -> true));
+    assertThat(failureOf(flush)).isInstanceOf(StreamResetException.class);
+    assertThat(failureOf(ends.near().flushAsync())).isInstanceOf(StreamResetException.class);
     assertThatThrownBy(ends.far().inputStream()::readAllBytes)
         .isInstanceOf(StreamResetException.class);
   }

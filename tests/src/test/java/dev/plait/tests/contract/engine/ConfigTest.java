@@ -26,6 +26,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadFactory;
 import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -88,6 +90,8 @@ class ConfigTest {
             SMUX2,
             Encryption.class,
             Encryption.tls(SSLContext.getDefault()),
+            ThreadFactory.class,
+            Executors.defaultThreadFactory(),
             MemoryBudget.class,
             MemoryBudget.of(MIB));
     Config.Builder builder = Config.builder();
