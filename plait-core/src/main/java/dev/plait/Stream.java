@@ -132,16 +132,18 @@ public final class Stream implements ByteChannel {
 
   /**
    * Like {@link #write} without blocking. After a cancel or a timeout, the position of {@code
-   * source} says how much was accepted, and the writes and flushes that were queued behind it fail too. Wait for the future before you close the stream or shut its
-   * output down: either resets a stream that has a write pending.
+   * source} says how much was accepted, and the writes and flushes that were queued behind it fail
+   * too. Wait for the future before you close the stream or shut its output down: either resets a
+   * stream that has a write pending.
    */
   public CompletableFuture<Integer> writeAsync(ByteBuffer source) {
     return driver.writeAsync(source);
   }
 
   /**
-   * Blocks until the connection has taken everything written so far, pending asynchronous writes included, within the write timeout. That
-   * is no proof that the peer has it; {@link #awaitDelivery} is.
+   * Blocks until the connection has taken everything written so far, pending asynchronous writes
+   * included, within the write timeout. That is no proof that the peer has it; {@link
+   * #awaitDelivery} is.
    *
    * @throws IOException if some of it will never be sent
    */

@@ -43,7 +43,7 @@ final class AsynchronousStream implements AsynchronousByteChannel {
 
   @Override
   public Future<Integer> read(ByteBuffer destination) {
-    return AsyncCalls.future(monitor, readers, reading(destination), false);
+    return AsyncCalls.future(monitor, readers, reading(destination));
   }
 
   @Override
@@ -54,7 +54,7 @@ final class AsynchronousStream implements AsynchronousByteChannel {
 
   @Override
   public Future<Integer> write(ByteBuffer source) {
-    return AsyncCalls.future(monitor, writers, writing(source), false);
+    return AsyncCalls.future(monitor, writers, writing(source));
   }
 
   @Override

@@ -21,7 +21,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import javax.net.ssl.SSLSession;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What the calls of {@code dev.plait.Session} do, which documents them. Thread-safe.
@@ -39,9 +38,6 @@ public final class SessionDriver<S> {
   private final Gate others = new Gate();
 
   private final AtomicBoolean closeCalled = new AtomicBoolean();
-
-  /** Counts futures, roughly: it is not guarded. */
-  private byte futures;
 
   /** Starts a session, which owns {@code transport} even if this throws. */
   public SessionDriver(
@@ -87,19 +83,15 @@ public final class SessionDriver<S> {
   }
 
   public CompletableFuture<S> openAsync() {
-    return future(opens, new Open<>(engine, adopt));
+    return AsyncCalls.future(monitor, opens, new Open<>(engine, adopt));
   }
 
   public CompletableFuture<S> acceptAsync() {
-    return future(monitor.accepts, new Accept<>(engine, adopt));
+    return AsyncCalls.future(monitor, monitor.accepts, new Accept<>(engine, adopt));
   }
 
   public CompletableFuture<Void> flushAsync() {
-    return future(others, new FutureCall<>("flush", engine::flush));
-  }
-
-  private <T extends @Nullable Object> CompletableFuture<T> future(Gate gate, Call<T> call) {
-    return AsyncCalls.future(monitor, gate, call, ++futures % AsyncCalls.DEFER_EVERY == 0);
+    return AsyncCalls.future(monitor, others, new FutureCall<>("flush", engine::flush));
   }
 
   /** Changes the timeout or the deadline of opens, those that wait now included. */

@@ -40,9 +40,6 @@ public final class StreamDriver implements Watcher {
   /** Whether the output was shut down while the stream was sound. */
   private boolean finished;
 
-  /** Counts futures, roughly: it is not guarded. */
-  private byte futures;
-
   StreamDriver(Monitor monitor, EngineStream stream, AtomicBoolean weighted) {
     this.monitor = monitor;
     this.stream = stream;
@@ -97,19 +94,15 @@ public final class StreamDriver implements Watcher {
   }
 
   public CompletableFuture<Integer> readAsync(ByteBuffer destination) {
-    return future(readers, new Read(stream, destination));
+    return AsyncCalls.future(monitor, readers, new Read(stream, destination));
   }
 
   public CompletableFuture<Integer> writeAsync(ByteBuffer source) {
-    return future(writers, new Write(stream, source, false));
+    return AsyncCalls.future(monitor, writers, new Write(stream, source, false));
   }
 
   public CompletableFuture<Void> flushAsync() {
-    return future(writers, flushInLine());
-  }
-
-  private <T extends @Nullable Object> CompletableFuture<T> future(Gate gate, Call<T> call) {
-    return AsyncCalls.future(monitor, gate, call, ++futures % AsyncCalls.DEFER_EVERY == 0);
+    return AsyncCalls.future(monitor, writers, flushInLine());
   }
 
   public AsynchronousByteChannel asynchronousChannel() {
@@ -119,7 +112,7 @@ public final class StreamDriver implements Watcher {
   public CompletableFuture<Void> whenReadable(Executor executor) {
     CompletableFuture<Void> told = new CompletableFuture<>();
     CompletableFuture<Boolean> readable =
-        AsyncCalls.future(monitor, readers, new Readiness(stream), false);
+        AsyncCalls.future(monitor, readers, new Readiness(stream));
     var unused = readable.whenComplete((ready, failure) -> tell(told, executor));
     var unusedToo = told.whenComplete((ready, failure) -> readable.cancel(false));
     return told;

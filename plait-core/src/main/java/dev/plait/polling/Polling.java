@@ -81,6 +81,13 @@ public final class Polling {
     stop();
   }
 
+  /** The poller must go. A wait that it only times goes on, until someone else reads the input. */
+  public void stopPolling() {
+    if (state != State.ASLEEP) {
+      stop();
+    }
+  }
+
   /** Ends the wait, if there is one, without learning from it. */
   public void stop() {
     if (state == State.POLLING) {

@@ -3,7 +3,6 @@ package dev.plait.threads;
 import static dev.plait.threads.Clock.MILLISECOND;
 import static dev.plait.threads.Clock.NEVER;
 
-import dev.plait.polling.Polling;
 import java.io.IOException;
 import java.nio.channels.CancelledKeyException;
 import java.nio.channels.ClosedChannelException;
@@ -61,8 +60,6 @@ public final class IoLoop {
       new TreeSet<>(
           Comparator.<Seat>comparingLong(seat -> seat.alarm)
               .thenComparingLong(seat -> seat.number));
-  private final Polling polling = new Polling(true);
-  private boolean worthPolling;
   private int keyCount;
 
   /** Starts a loop with one seat reserved. */
@@ -123,7 +120,6 @@ public final class IoLoop {
       }
       giveTurns();
     }
-    polling.stop();
     closeSelector();
   }
 
@@ -132,33 +128,25 @@ public final class IoLoop {
       LockSupport.parkNanos(this, MILLISECOND);
       return;
     }
-    int ready = due.get() != null ? selector.selectNow(IoLoop::onReady) : pollOrSleep();
-    if (ready > 0) {
-      polling.inputArrived();
-    }
+    select();
     if (selector.keys().size() < keyCount) {
       // The program has closed a channel, which no event tells of.
       seats.stream().filter(Seat::hasLostItsKey).forEach(Seat::requestTurn);
     }
   }
 
-  @SuppressWarnings("ThreadPriorityCheck") // It must not poll at the cost of those it has woken.
-  private int pollOrSleep() throws IOException {
-    if (worthPolling && polling.tryAgain()) {
-      Thread.yield();
-      return selector.selectNow(IoLoop::onReady);
-    }
-    if (!worthPolling) {
-      polling.stop();
-    }
+  private void select() throws IOException {
     long alarm = alarms.isEmpty() ? NEVER : alarms.first().alarm;
     long nanos = alarm - Clock.now();
+    // First, so that whoever asks for a turn after the look below wakes the selector.
     asleep.set(true);
     try {
       if (nanos <= 0 || due.get() != null || seatCount.get() == 0) {
-        return selector.selectNow(IoLoop::onReady);
+        asleep.set(false);
+        selector.selectNow(IoLoop::onReady);
+      } else {
+        selector.select(IoLoop::onReady, alarm == NEVER ? 0 : (nanos - 1) / MILLISECOND + 1);
       }
-      return selector.select(IoLoop::onReady, alarm == NEVER ? 0 : (nanos - 1) / MILLISECOND + 1);
     } finally {
       asleep.set(false);
     }
@@ -256,11 +244,6 @@ public final class IoLoop {
         setAlarm(time);
       }
       return alarm;
-    }
-
-    /** Says whether this member would have the loop poll for its next input. */
-    public void suggestPolling(boolean worthwhile) {
-      worthPolling = worthwhile;
     }
 
     /** Ends the turns. {@link Member#left} follows once the selector has let go of the channel. */

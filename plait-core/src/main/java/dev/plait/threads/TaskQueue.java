@@ -37,6 +37,11 @@ final class TaskQueue {
     }
   }
 
+  /** A hint, which takes no lock. */
+  boolean seemsEmpty() {
+    return first == null && arrivals.get() == null;
+  }
+
   /** Returns the task that will be taken last, or null if there is none. */
   @Nullable Task newest() {
     lock.lock();

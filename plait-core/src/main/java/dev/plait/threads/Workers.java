@@ -46,6 +46,7 @@ public final class Workers {
   private volatile @Nullable Thread foreman;
   private volatile boolean foremanSleeps;
   private volatile boolean stopped;
+  private volatile @Nullable Runnable onTask;
 
   Workers(Threads threads, String name) {
     this.threads = threads;
@@ -69,6 +70,11 @@ public final class Workers {
   /** Only wakes a thread, unless the workers were stopped. */
   public void execute(Task task) {
     queue.add(task);
+    Runnable wakeUp = onTask;
+    if (wakeUp != null) {
+      onTask = null;
+      wakeUp.run();
+    }
     if (awake.get() == 0 && callIdleWorker()) {
       return;
     }
@@ -81,6 +87,15 @@ public final class Workers {
     }
   }
 
+  public boolean hasTasks() {
+    return !queue.seemsEmpty();
+  }
+
+  /** Lets a task that waits briefly for something else be woken when another task arrives. */
+  public void onTask(@Nullable Runnable wakeUp) {
+    onTask = wakeUp;
+  }
+
   /** A program may go on reading what a session that has ended had received. */
   private void restart() {
     try {
@@ -91,8 +106,22 @@ public final class Workers {
   }
 
   public boolean ownsCurrentThread() {
-    Thread current = Thread.currentThread();
-    return current == foreman || Stream.of(workers).anyMatch(worker -> worker.thread == current);
+    return Thread.currentThread() == foreman || currentWorker() != null;
+  }
+
+  /** Returns true if this thread runs a task that has asked at most twice before. */
+  public boolean isTaskYoung() {
+    Worker worker = currentWorker();
+    return worker != null && worker.askings++ <= 2;
+  }
+
+  private @Nullable Worker currentWorker() {
+    for (Worker worker : workers) {
+      if (worker.thread == Thread.currentThread()) {
+        return worker;
+      }
+    }
+    return null;
   }
 
   /** Lets the threads end once no task is left, and returns them. */
@@ -213,6 +242,8 @@ public final class Workers {
     private final AtomicBoolean idle = new AtomicBoolean();
     private final AtomicInteger tasksBegun = new AtomicInteger();
 
+    private int askings;
+
     // The foreman's notes.
     private int seenAtTask = -1;
     private long seenSince;
@@ -242,6 +273,7 @@ public final class Workers {
       do {
         for (Task task = queue.poll(); task != null; task = queue.poll()) {
           tasksBegun.lazySet(tasksBegun.get() + 1);
+          askings = 0;
           // An interrupt that was meant for one task must not hit the next.
           Thread.interrupted();
           run(task);

@@ -16,14 +16,21 @@ import java.nio.ByteBuffer;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledForJreRange;
+import org.junit.jupiter.api.condition.JRE;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -90,6 +97,73 @@ class ShortCutTest {
 
       assertThat(accepted).succeedsWithin(Duration.ofSeconds(20)).returns(id, StreamDriver::id);
     }
+  }
+
+  @Test
+  void aCallbackThreadReadsTheSocketTooAndMayThenBlock() throws IOException {
+    CompletableFuture<Void> stuck = new CompletableFuture<>();
+    CompletableFuture<Void> release = new CompletableFuture<>();
+    CompletableFuture<StreamDriver> accepted = session.acceptAsync();
+    echoUntilACallbackHasRead(
+        () -> {
+          stuck.complete(null);
+          release.join();
+        });
+    stuck.join();
+
+    long id = peer.open().id();
+
+    assertThat(accepted.join().id()).isEqualTo(id);
+    release.complete(null);
+  }
+
+  private void echoUntilACallbackHasRead(Runnable then) {
+    var unused =
+        echoed
+            .writeAsync(ByteBuffer.allocate(1))
+            .thenCompose(count -> echoed.readAsync(ByteBuffer.allocate(1)))
+            .thenRun(
+                () -> {
+                  Thread thread = Thread.currentThread();
+                  if (thread.getName().equals("plait-callback")
+                      && socket.readers.contains(thread)) {
+                    then.run();
+                  } else {
+                    echoUntilACallbackHasRead(then);
+                  }
+                });
+  }
+
+  /** Virtual threads get a deputy from JDK 24 on, and CI runs this on JDK 25. */
+  @Test
+  @EnabledForJreRange(min = JRE.JAVA_24)
+  void aCrowdOfVirtualThreadsGetsADeputyThatLeavesWithThem() throws Exception {
+    ExecutorService crowd =
+        (ExecutorService) Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
+    Supplier<Optional<Thread>> deputy =
+        () ->
+            socket.readers.stream().filter(each -> each.getName().equals("plait-deputy")).findAny();
+    List<Callable<Void>> callers = new ArrayList<>();
+    for (int i = 0; i < 8; i++) {
+      StreamDriver near = session.open(0);
+      Stream far = peer.accept();
+      var unused = threads.submit(() -> far.inputStream().transferTo(far.outputStream()));
+      callers.add(
+          () -> {
+            while (deputy.get().isEmpty()) {
+              near.write(ByteBuffer.allocate(1));
+              assertThat(near.read(ByteBuffer.allocate(1))).isOne();
+            }
+            return null;
+          });
+    }
+
+    for (Future<Void> caller : crowd.invokeAll(callers)) {
+      caller.get();
+    }
+
+    deputy.get().orElseThrow().join();
+    echo();
   }
 
   @Test

@@ -1,7 +1,10 @@
 package dev.plait.cli.bench;
 
+import dev.plait.Session;
 import dev.plait.Stream;
 import dev.plait.cli.common.Threads;
+import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.Executor;
@@ -15,19 +18,48 @@ import org.jspecify.annotations.Nullable;
 final class ServedSession {
   private static final int MAX_THREADS = Threads.areVirtual() ? 8192 : 1024;
   private static final int CROWD = MAX_THREADS / 4;
+  private static final Duration BUSY = Duration.ofMillis(100);
 
   private final Queue<Runnable> waiting = new ArrayDeque<>();
   private final Executor threads;
   private final BlockPool blocks;
   private volatile int running;
+  private volatile long lastAcceptAt = System.nanoTime() - BUSY.toNanos();
 
   ServedSession(Executor threads, BlockPool blocks) {
     this.threads = threads;
     this.blocks = blocks;
   }
 
-  /** Does not block. */
-  void serve(Stream stream) {
+  /** Does not block. A thread goes on accepting while streams follow each other closely. */
+  void serve(Stream first, Runnable acceptLater) {
+    start(first);
+    long now = System.nanoTime();
+    boolean busy = now - lastAcceptAt < BUSY.toNanos();
+    lastAcceptAt = now;
+    try {
+      if (busy) {
+        threads.execute(() -> acceptWhileBusy(first.session(), acceptLater));
+        return;
+      }
+    } catch (RejectedExecutionException | OutOfMemoryError e) {
+      // Accepting without a thread is only slower.
+    }
+    acceptLater.run();
+  }
+
+  private void acceptWhileBusy(Session session, Runnable acceptLater) {
+    try {
+      while (true) {
+        start(session.accept(BUSY));
+      }
+    } catch (IOException e) {
+      // If the session has ended, that accept fails too, and reports it.
+      acceptLater.run();
+    }
+  }
+
+  private void start(Stream stream) {
     try {
       execute(() -> serve(stream, new ServedStream(stream), false));
     } catch (RejectedExecutionException e) {

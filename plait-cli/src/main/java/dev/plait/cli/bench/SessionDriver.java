@@ -29,7 +29,12 @@ final class SessionDriver implements Driver {
   /** With no thread for a worker or a stream. */
   static Driver async() {
     return new SessionDriver(
-        AsyncClient::new, blocks -> stream -> new AsyncService(stream, blocks).read());
+        AsyncClient::new,
+        blocks ->
+            (stream, acceptNext) -> {
+              new AsyncService(stream, blocks).read();
+              acceptNext.run();
+            });
   }
 
   @Override

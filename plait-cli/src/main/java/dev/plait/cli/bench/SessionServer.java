@@ -15,7 +15,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 
 /** Accepts connections and gives each a session, but no thread. No client's failure stops it. */
 final class SessionServer implements Driver.Server {
@@ -30,8 +29,13 @@ final class SessionServer implements Driver.Server {
   private final ConnectionLog log;
 
   interface Handlers {
-    /** Returns what starts to serve each stream of one session, and must not block. */
-    Consumer<Stream> forSession(BlockPool blocks);
+    Handler forSession(BlockPool blocks);
+  }
+
+  /** Serves one session's streams. */
+  interface Handler {
+    /** Starts to serve a stream without blocking, and runs {@code acceptNext} to get another. */
+    void serve(Stream stream, Runnable acceptNext);
   }
 
   private SessionServer(
@@ -104,7 +108,7 @@ final class SessionServer implements Driver.Server {
   }
 
   private final class Connection extends AsyncTask {
-    private final Consumer<Stream> handler = handlers.forSession(blocks);
+    private final Handler handler = handlers.forSession(blocks);
     private final Session session;
     private final SocketAddress client;
 
@@ -124,12 +128,7 @@ final class SessionServer implements Driver.Server {
     }
 
     private void accept() {
-      after(
-          session.acceptAsync(),
-          stream -> {
-            handler.accept(stream);
-            accept();
-          });
+      after(session.acceptAsync(), stream -> handler.serve(stream, this::accept));
     }
 
     @Override

@@ -58,7 +58,7 @@ final class Ending implements ExitWait.Member {
     } finally {
       Announcement awaited = announcement;
       if (awaited != null) {
-        monitor.callBack(awaited.task);
+        monitor.callbacks().execute(awaited.task);
       }
       try {
         List<Thread> ending = new ArrayList<>(share.release());

@@ -26,7 +26,7 @@ abstract class SeatedPump implements Pump, IoLoop.Member {
   final Ending ending;
 
   /** Whether the I/O thread is sure to look at everything before it next sleeps. */
-  private boolean due = true;
+  private volatile boolean due = true;
 
   private long alarm = Clock.NEVER;
 
@@ -70,6 +70,11 @@ abstract class SeatedPump implements Pump, IoLoop.Member {
     return handshake != null && handshake.isPending();
   }
 
+  /** Whether the I/O thread will take a turn at {@code time} at the latest. */
+  final boolean looksBy(long time) {
+    return alarm <= time;
+  }
+
   final boolean isDue() {
     return due;
   }
@@ -77,11 +82,10 @@ abstract class SeatedPump implements Pump, IoLoop.Member {
   final void tick(long now) {
     if (handshake != null && handshake.isPending()) {
       handshake.tick(now);
+      monitor.waiters.tick(now);
     } else {
-      engine.tick(now);
+      monitor.tick(now);
     }
-    monitor.dispatch();
-    monitor.waiters.tick(now);
   }
 
   @Override
@@ -95,7 +99,10 @@ abstract class SeatedPump implements Pump, IoLoop.Member {
 
   @Override
   public void wake() {
-    seat.requestTurn();
+    // After a crash, needsWaking may not have been asked.
+    if (due || monitor.crashCause() != null) {
+      seat.requestTurn();
+    }
   }
 
   @Override

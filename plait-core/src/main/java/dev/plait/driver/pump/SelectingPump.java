@@ -3,55 +3,23 @@ package dev.plait.driver.pump;
 import static java.nio.channels.SelectionKey.OP_READ;
 import static java.nio.channels.SelectionKey.OP_WRITE;
 
+import dev.plait.driver.pump.SharedSocket.User;
 import dev.plait.driver.waiting.Monitor;
-import dev.plait.polling.Polling;
+import dev.plait.driver.waiting.Wait;
 import dev.plait.threads.Clock;
 import dev.plait.threads.SharedThreads;
 import dev.plait.threads.Task;
-import dev.plait.transport.SocketBuffers;
 import dev.plait.transport.Transport;
 import java.io.IOException;
-import java.nio.channels.SelectableChannel;
-import java.nio.channels.spi.SelectorProvider;
-import java.util.Objects;
-import java.util.function.BooleanSupplier;
 
 /**
- * Drives a socket channel from a shared I/O thread, with one read and one write in each turn.
- *
- * <p>One thread at a time <i>has the socket</i>. Besides the I/O thread that may be a caller, in
- * two short cuts that save a hand-off: any caller may send what it has just written, and a {@link
- * LoneCaller} may poll for its answer. A caller never sleeps while it has the socket, and the I/O
- * thread does whatever callers leave undone, so neither short cut is needed for correctness.
+ * Drives a socket channel from a shared I/O thread, with one read and one write in each turn. It
+ * does whatever the {@link ShortCuts} leave undone.
  */
 final class SelectingPump extends SeatedPump {
-  /** A caller that keeps writing small pieces without waiting is better served by gathering. */
-  private static final int MAX_SMALL_WRITES = 3;
-
-  private static final int SMALL_WRITE = 16 * 1024;
-
-  /** This much output is worth a system call whoever makes it. */
-  private static final int FULL_WRITE = 64 * 1024;
-
-  private enum User {
-    NOBODY,
-    IO_THREAD,
-    CALLER,
-    HANDSHAKE
-  }
-
-  /**
-   * Another library's channel may close if its user is interrupted, even though it never blocks.
-   */
-  private final boolean suitsCallers;
-
+  private final SharedSocket socket;
   private final SocketIo io;
-  private final LoneCaller lone = new LoneCaller();
-
-  /** Used by the caller that has the socket. */
-  private final Polling polling;
-
-  private User user = User.NOBODY;
+  private final ShortCuts shortCuts;
 
   /** What the I/O thread is waiting for. */
   private int interest;
@@ -59,17 +27,11 @@ final class SelectingPump extends SeatedPump {
   /** What the handshake waits for. A client speaks first, and a server finds that it need not. */
   private int handshakeAwaits = OP_WRITE;
 
-  /** Whether the I/O thread found the socket ready but in use. It then goes before any caller. */
-  private boolean turnedAway;
-
-  private int smallWrites;
-
   SelectingPump(Monitor monitor, Transport transport, SharedThreads.Share share) {
     super(monitor, transport, share);
-    SelectableChannel channel = Objects.requireNonNull(transport.selectable());
-    suitsCallers = channel.provider().equals(SelectorProvider.provider());
-    io = new SocketIo(monitor, transport);
-    polling = new Polling(engine.config().busyPoll());
+    socket = new SharedSocket(monitor, transport);
+    io = socket.io;
+    shortCuts = new ShortCuts(monitor, socket, threads.threads);
   }
 
   @Override
@@ -82,18 +44,17 @@ final class SelectingPump extends SeatedPump {
   @Override
   void work(int ready) throws IOException {
     long now = Clock.now();
-    lone.tick(now);
-    turnedAway = user == User.CALLER && (ready != 0 || turnedAway) && !lone.hasInput();
-    if ((ready & OP_WRITE) != 0 && user == User.NOBODY) {
-      io.socketHasRoom();
-    }
-    if (user != User.NOBODY) {
+    shortCuts.tick(now);
+    boolean readable = (ready & OP_READ) != 0 && !shortCuts.haveInput();
+    boolean writable = (ready & OP_WRITE) != 0;
+    socket.turnedAway = socket.user == User.BORROWER && (readable || writable || socket.turnedAway);
+    if (socket.user != User.NOBODY) {
       tick(now);
     } else if (handshake != null && handshake.isPending()) {
       tick(now);
       shakeHandsIf(ready != 0, handshake);
     } else {
-      exchange((ready & OP_READ) != 0);
+      exchange(readable, writable);
     }
     interest = wantedInterest();
     seat.setInterest(interest);
@@ -101,7 +62,7 @@ final class SelectingPump extends SeatedPump {
 
   private void shakeHandsIf(boolean ready, Handshake pending) {
     if (ready) {
-      user = User.HANDSHAKE;
+      socket.user = User.HANDSHAKE;
       threads.handshakes.execute(new Task(() -> shakeHands(pending)));
     }
   }
@@ -111,17 +72,20 @@ final class SelectingPump extends SeatedPump {
     monitor.run(
         () -> {
           handshakeAwaits = awaited;
-          user = User.NOBODY;
+          socket.user = User.NOBODY;
         });
   }
 
-  private void exchange(boolean readable) {
-    user = User.IO_THREAD;
+  private void exchange(boolean readable, boolean writable) {
+    socket.secured();
+    socket.user = User.IO_THREAD;
     try {
-      if ((readable && !lone.hasInput()) || io.holdsInput()) {
-        receive();
+      if (writable) {
+        io.socketHasRoom();
       }
-      seat.suggestPolling(engine.config().busyPoll() && !lone.hasInput());
+      if (readable || holdsInput()) {
+        socket.receive();
+      }
       tick(Clock.now());
       if (shouldSend()) {
         io.send();
@@ -130,41 +94,41 @@ final class SelectingPump extends SeatedPump {
         io.shutOutput();
       }
     } finally {
-      user = User.NOBODY;
+      socket.user = User.NOBODY;
     }
   }
 
-  private boolean receive() {
-    boolean arrived = io.receive();
-    smallWrites = arrived ? 0 : smallWrites;
-    return arrived;
+  private boolean holdsInput() {
+    return io.holdsInput() && !shortCuts.deputy.isOnDuty();
   }
 
   private boolean shouldSend() {
-    return io.canSend()
-        && (monitor.waiters.gatheringUntil() == 0 || engine.bytesUnsent() >= FULL_WRITE);
+    return !shortCuts.deputy.isOnDuty() && socket.shouldSend();
   }
 
   private int wantedInterest() {
-    if (turnedAway || user == User.HANDSHAKE) {
+    if (socket.turnedAway || socket.user == User.HANDSHAKE) {
       return 0;
     } else if (isShakingHands()) {
       return handshakeAwaits;
     }
-    return io.interest() & (lone.hasInput() ? OP_WRITE : OP_READ | OP_WRITE);
+    return io.interest() & (shortCuts.haveInput() ? OP_WRITE : OP_READ | OP_WRITE);
   }
 
   @Override
   boolean hasWork() {
-    if (user == User.CALLER) {
-      // This is asked again when the caller is done.
+    if (socket.user == User.BORROWER) {
+      // This is asked again when the borrower is done.
       return false;
     }
-    boolean mayExchange = user == User.NOBODY && !isShakingHands();
+    boolean mayExchange = socket.user == User.NOBODY && !isShakingHands();
     return monitor.isOver()
-        || turnedAway
+        || socket.turnedAway
         || (wantedInterest() & ~interest) != 0
-        || (mayExchange && (shouldSend() || io.holdsInput() || io.mustShutOutput()));
+        || (mayExchange
+            && ((shouldSend() && !shortCuts.isOutputHeld())
+                || holdsInput()
+                || io.mustShutOutput()));
   }
 
   @Override
@@ -172,18 +136,23 @@ final class SelectingPump extends SeatedPump {
     if (monitor.isOver()) {
       return Clock.NEVER;
     }
+    long deadline = Math.min(super.deadline(), socket.ownSelector.deadline());
     long gathering = monitor.waiters.gatheringUntil();
-    // While the I/O thread still watches for input, it need not watch the lone caller.
-    long look = (interest & OP_READ) == 0 ? lone.deadline() : Clock.NEVER;
-    return Math.min(Math.min(super.deadline(), look), gathering == 0 ? Clock.NEVER : gathering);
+    if (gathering != 0 && !shortCuts.deputy.isOnDuty()) {
+      deadline = Math.min(deadline, gathering);
+    }
+    // While the I/O thread still watches for input, it need not watch a lone caller.
+    boolean relies = (interest & OP_READ) == 0 || shortCuts.deputy.isOnDuty() || io.holdsOutput();
+    return relies ? Math.min(deadline, shortCuts.deadline()) : deadline;
   }
 
   @Override
   boolean windDown() {
-    if (user == User.CALLER) {
+    if (socket.user == User.BORROWER) {
       return false;
     }
     io.release();
+    socket.ownSelector.close();
     monitor.unlock();
     try {
       closeTransport();
@@ -194,74 +163,42 @@ final class SelectingPump extends SeatedPump {
   }
 
   @Override
+  public boolean needsWaking() {
+    // Each call asks this, so it pays to skip the rest while a look is sure to come soon.
+    long soon = shortCuts.deputy.isAwake() ? shortCuts.deputy.deadline() : socket.gatheringUntil();
+    if (soon != 0 && looksBy(soon) && !monitor.isOver() && !socket.turnedAway) {
+      return false;
+    }
+    boolean deputy = shortCuts.deputy.needsWaking();
+    return super.needsWaking() || deputy;
+  }
+
+  @Override
+  public void wake() {
+    shortCuts.deputy.wakeIfNeeded();
+    super.wake();
+  }
+
+  @Override
   public void sendFromCaller() {
-    boolean worthACall = smallWrites < MAX_SMALL_WRITES || engine.bytesUnsent() >= FULL_WRITE;
-    if (worthACall && shouldSend() && (!isDue() || lone.hasInput()) && takeSocket()) {
-      try {
-        int count = io.send();
-        smallWrites = count >= SMALL_WRITE ? 0 : smallWrites + Integer.signum(count);
-        monitor.dispatch();
-      } catch (RuntimeException e) {
-        monitor.crash(e);
-      } finally {
-        user = User.NOBODY;
-      }
+    boolean othersWill =
+        shortCuts.haveInput() ? shortCuts.deputy.isAwake() : isDue() || shortCuts.crowd.exists();
+    if (!othersWill) {
+      shortCuts.send();
     }
   }
 
   @Override
-  public void receiveForCaller(long calledAt, BooleanSupplier isOver) {
-    if (!lone.called(Thread.currentThread(), calledAt)
-        || (isOver.getAsBoolean() && lone.hasReadLately(calledAt))) {
-      return;
-    }
-    if (takeSocket()) {
-      try {
-        poll(calledAt, isOver);
-      } catch (RuntimeException e) {
-        monitor.crash(e);
-      } finally {
-        polling.stop();
-        user = User.NOBODY;
-      }
-    }
-    if (!isOver.getAsBoolean()) {
-      lone.sleeps();
+  public void waveHasRun() {
+    if (shortCuts.deputy.isAwake()) {
+      shortCuts.deputy.waveHasRun();
+    } else {
+      sendFromCaller();
     }
   }
 
-  private void poll(long calledAt, BooleanSupplier isOver) {
-    lone.reads(calledAt);
-    boolean goOn = true;
-    while (goOn) {
-      boolean arrived = receive();
-      if (arrived) {
-        polling.inputArrived();
-      }
-      monitor.dispatch();
-      if (shouldSend()) {
-        io.send();
-        monitor.dispatch();
-      }
-      goOn =
-          !isOver.getAsBoolean()
-              && lone.hasInput()
-              && !monitor.isOver()
-              && Clock.now() - calledAt < LoneCaller.QUICK
-              && (arrived || polling.tryAgain());
-    }
-  }
-
-  private boolean takeSocket() {
-    if (!suitsCallers
-        || user != User.NOBODY
-        || turnedAway
-        || isShakingHands()
-        || monitor.isOver()
-        || !SocketBuffers.arePlentiful()) {
-      return false;
-    }
-    user = User.CALLER;
-    return true;
+  @Override
+  public void beforeWaiting(Wait wait) {
+    shortCuts.beforeWaiting(wait);
   }
 }

@@ -9,6 +9,7 @@ import dev.plait.transport.Transport;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +27,9 @@ final class SocketIo {
 
   /** Output that the socket had no room for. */
   private @Nullable Leftover unwritten;
+
+  /** Output that waits for more to join it. Its position is its end. */
+  private @Nullable ByteBuffer held;
 
   /** Whether the transport may hold input that the selector will not tell of. */
   private boolean inputBuffered = true;
@@ -54,6 +58,11 @@ final class SocketIo {
   /** Whether there is output that the socket may take. */
   boolean canSend() {
     return !socketFull && (unwritten != null || transportHasOutput || engine.hasOutput());
+  }
+
+  /** Whether frames wait to share a system call with a later write. */
+  boolean holdsOutput() {
+    return held != null;
   }
 
   boolean mustShutOutput() {
@@ -122,6 +131,20 @@ final class SocketIo {
     engine.inputEnded(failure);
   }
 
+  /** Frames what is ready, but keeps it for the next {@link #send}. Returns the count of bytes. */
+  int hold() {
+    if (unwritten != null || !hasRoomFor(Engine.MIN_TRANSMIT_BUFFER)) {
+      return 0;
+    }
+    ByteBuffer buffer = held == null ? Leftover.newBatch() : held;
+    held = buffer;
+    return engine.transmit(buffer, Clock.now());
+  }
+
+  boolean hasRoomFor(int count) {
+    return held == null || held.remaining() >= count;
+  }
+
   /** Writes once, and returns how many bytes it offered the socket. */
   int send() {
     Leftover rest = unwritten;
@@ -133,10 +156,12 @@ final class SocketIo {
       }
       return count;
     }
-    ByteBuffer buffer = Leftover.newBatch();
+    hold();
+    ByteBuffer buffer = Objects.requireNonNull(held);
+    held = null;
     boolean kept = false;
     try {
-      int count = engine.transmit(buffer, Clock.now());
+      int count = buffer.position();
       kept = (count > 0 || transportHasOutput) && !write(buffer.flip());
       unwritten = kept ? new Leftover(buffer) : null;
       return count;
@@ -196,6 +221,10 @@ final class SocketIo {
   }
 
   void release() {
+    if (held != null) {
+      SocketBuffers.giveBack(held);
+      held = null;
+    }
     if (unwritten != null) {
       unwritten.release();
       unwritten = null;

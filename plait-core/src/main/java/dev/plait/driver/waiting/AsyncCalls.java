@@ -1,6 +1,7 @@
 package dev.plait.driver.waiting;
 
 import dev.plait.error.PlaitException;
+import dev.plait.threads.Clock;
 import dev.plait.threads.Task;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
@@ -10,18 +11,18 @@ import org.jspecify.annotations.Nullable;
 /** Makes calls that no thread waits for. A late outcome is delivered on a callback thread. */
 public final class AsyncCalls {
   /**
-   * A loop of futures that are complete at once is a recursion, and would overflow the stack. So a
-   * caller should defer one in this many.
+   * A loop of futures that are complete at once is a recursion, and would overflow the stack. So
+   * one in this many is deferred, unless the stack is known to be shallow.
    */
-  public static final int DEFER_EVERY = 16;
+  private static final int DEFER_EVERY = 16;
 
   private AsyncCalls() {}
 
-  /** With {@code defer}, even a call that need not wait completes on a callback thread. */
   public static <T extends @Nullable Object> CompletableFuture<T> future(
-      Monitor monitor, Gate gate, Call<T> call, boolean defer) {
+      Monitor monitor, Gate gate, Call<T> call) {
     CallFuture<T> future = new CallFuture<>();
     BiConsumer<@Nullable T, @Nullable Throwable> outcome = future::deliver;
+    boolean defer = ++gate.futures % DEFER_EVERY == 0 && !monitor.callbacks().isTaskYoung();
     Waiter<T> waiter =
         start(monitor, gate, call, outcome, defer ? defer(monitor, future) : outcome);
     if (waiter != null) {
@@ -41,7 +42,8 @@ public final class AsyncCalls {
         gate,
         call,
         handler,
-        (result, failure) -> monitor.callBack(new Task(() -> handler.accept(result, failure))));
+        (result, failure) ->
+            monitor.callbacks().execute(new Task(() -> handler.accept(result, failure))));
   }
 
   /** Returns null if the call did not have to wait, and its outcome went to {@code early}. */
@@ -81,8 +83,18 @@ public final class AsyncCalls {
     try {
       deliver(waiter, outcome);
     } finally {
-      Calls.ran(monitor, waiter.wave);
+      if (waiter.wave != null && waiter.wave.ran()) {
+        monitor.run(() -> endWave(monitor));
+      }
     }
+  }
+
+  private static void endWave(Monitor monitor) {
+    int waves = monitor.waiters.waves();
+    monitor.pump().waveHasRun();
+    monitor
+        .pump()
+        .beforeWaiting(new WaitForWave(monitor.waiters, waves, monitor.callbacks(), Clock.now()));
   }
 
   private static <T extends @Nullable Object> void deliver(
@@ -124,15 +136,17 @@ public final class AsyncCalls {
             future.deliver(result, failure);
             return false;
           });
-      monitor.callBack(
-          new Task(
-              () -> {
-                if (Thread.currentThread() != caller && future.getNumberOfDependents() == 0) {
-                  // It may have displaced the caller, whose stack would then not unwind.
-                  Thread.yield();
-                }
-                future.deliver(result, failure);
-              }));
+      monitor
+          .callbacks()
+          .execute(
+              new Task(
+                  () -> {
+                    if (Thread.currentThread() != caller && future.getNumberOfDependents() == 0) {
+                      // It may have displaced the caller, whose stack would then not unwind.
+                      Thread.yield();
+                    }
+                    future.deliver(result, failure);
+                  }));
     };
   }
 }

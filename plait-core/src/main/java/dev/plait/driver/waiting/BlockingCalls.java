@@ -26,7 +26,7 @@ public final class BlockingCalls {
       monitor.waiters.enter(waiter);
       giveUpIfInterrupted(monitor, waiter);
       monitor.pump().sendFromCaller();
-      monitor.pump().receiveForCaller(waiter.calledAt, () -> waiter.over || waiter.nudged);
+      monitor.pump().beforeWaiting(waiter);
       expiry = waiter.currentExpiry();
     } catch (Error e) {
       monitor.crash(e);
@@ -37,7 +37,9 @@ public final class BlockingCalls {
     while (!park(waiter, expiry)) {
       expiry = monitor.get(() -> lookAgain(monitor, waiter));
     }
-    Calls.ran(monitor, waiter.wave);
+    if (waiter.wave != null && waiter.wave.ran() && waiter.wave.isCrowd()) {
+      monitor.run(monitor.pump()::waveHasRun);
+    }
     return outcome(waiter);
   }
 

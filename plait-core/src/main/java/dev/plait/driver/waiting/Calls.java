@@ -2,7 +2,6 @@ package dev.plait.driver.waiting;
 
 import dev.plait.error.SessionClosedException;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
 
 /** The steps that a blocking and an asynchronous call share. */
 final class Calls {
@@ -25,13 +24,6 @@ final class Calls {
     } catch (IOException | RuntimeException e) {
       call.withdraw();
       throw e;
-    }
-  }
-
-  /** A woken caller has run. The last of a wave sends what all of them wrote. */
-  static void ran(Monitor monitor, @Nullable Wave wave) {
-    if (wave != null && wave.ran()) {
-      monitor.runAndSend(() -> {});
     }
   }
 }

@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
  * ring with it, the oldest next. Guarded by the session's lock.
  */
 public final class Gate extends Ring {
+  /** Counts futures. A rough count will do, so it is not guarded. */
+  int futures;
+
   private long timeout = NEVER;
   private long deadline = NEVER;
 

@@ -7,8 +7,7 @@ import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.threads.BargingLock;
 import dev.plait.threads.SharedThreads;
-import dev.plait.threads.Task;
-import java.util.concurrent.locks.LockSupport;
+import dev.plait.threads.Workers;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +33,7 @@ public final class Monitor {
   private final EngineListener listener = new Events();
   private final SharedThreads threads;
   private final Pump pump;
-  private @Nullable SessionClosedException crash;
+  private volatile @Nullable SessionClosedException crash;
 
   public Monitor(Engine engine, SharedThreads threads, Function<Monitor, Pump> pumps) {
     this.engine = engine;
@@ -78,15 +77,22 @@ public final class Monitor {
 
   private void wake(Waiter<?> waiter) {
     if (waiter.callback != null) {
-      callBack(waiter.callback);
+      threads.callbacks.execute(waiter.callback);
     } else {
-      LockSupport.unpark(waiter.thread);
+      waiter.wakeThread();
     }
   }
 
-  /** Runs the program's code on a callback thread. */
-  public void callBack(Task task) {
-    threads.callbacks.execute(task);
+  /** Returns the threads that run the program's code. */
+  public Workers callbacks() {
+    return threads.callbacks;
+  }
+
+  /** Runs what is due in the engine and among the waiting calls. Needs the lock. */
+  public void tick(long now) {
+    engine.tick(now);
+    dispatch();
+    waiters.tick(now);
   }
 
   public void dispatch() {
@@ -149,7 +155,7 @@ public final class Monitor {
     }
   }
 
-  /** Returns why no call may wait any more, if the session has crashed. Needs the lock. */
+  /** Returns why no call may wait any more, if the session has crashed. */
   public @Nullable SessionClosedException crashCause() {
     return crash;
   }

@@ -1,7 +1,5 @@
 package dev.plait.driver.waiting;
 
-import java.util.function.BooleanSupplier;
-
 /** What a session's callers need of whatever moves its bytes and keeps its time. */
 public interface Pump {
   /** Whether it sleeps although it has work. Asked each time that the lock is to be released. */
@@ -16,10 +14,9 @@ public interface Pump {
    */
   default void sendFromCaller() {}
 
-  /**
-   * The same for a caller that is about to wait, and might do better to fetch its input itself.
-   *
-   * @param isOver whether its wait is over
-   */
-  default void receiveForCaller(long calledAt, BooleanSupplier isOver) {}
+  /** The same for the last caller of a {@link Wave}, and the output that it held back. */
+  default void waveHasRun() {}
+
+  /** The same for a thread that is about to wait, and might do better to fetch its input itself. */
+  default void beforeWaiting(Wait wait) {}
 }

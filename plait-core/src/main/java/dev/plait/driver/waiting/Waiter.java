@@ -4,13 +4,14 @@ import dev.plait.threads.Clock;
 import dev.plait.threads.Task;
 import java.io.IOException;
 import java.io.InterruptedIOException;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A call that waits at its gate, for a blocked thread or for a callback. Guarded by the session's
  * lock; once it is {@link #over}, its outcome can be read without.
  */
-final class Waiter<T extends @Nullable Object> extends Ring {
+final class Waiter<T extends @Nullable Object> extends Ring implements Wait {
   final Call<T> call;
   final Gate gate;
   final long calledAt = Clock.now();
@@ -41,11 +42,37 @@ final class Waiter<T extends @Nullable Object> extends Ring {
   /** Whether its thread should take the lock and look at the call again. */
   volatile boolean nudged;
 
+  private volatile @Nullable Runnable wakeUp;
+
   Waiter(Call<T> call, Gate gate, long ownTimeout, @Nullable Thread thread) {
     this.call = call;
     this.gate = gate;
     this.ownTimeout = ownTimeout;
     this.thread = thread;
+  }
+
+  @Override
+  public long beganAt() {
+    return calledAt;
+  }
+
+  @Override
+  public boolean isOver() {
+    return over || nudged;
+  }
+
+  @Override
+  public void wakeWith(@Nullable Runnable wakeUp) {
+    this.wakeUp = wakeUp;
+  }
+
+  void wakeThread() {
+    Runnable instead = wakeUp;
+    if (instead != null) {
+      instead.run();
+    } else {
+      LockSupport.unpark(thread);
+    }
   }
 
   boolean needsItsThread() {

@@ -8,7 +8,6 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.TreeSet;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -34,6 +33,7 @@ public final class Waiters {
   private @Nullable Waiter<?> lastToWake;
 
   private @Nullable Wave wave;
+  private int waves;
 
   void enter(Waiter<?> waiter) {
     all.add(waiter);
@@ -122,7 +122,7 @@ public final class Waiters {
 
   private static void nudge(Waiter<?> waiter) {
     waiter.nudged = true;
-    LockSupport.unpark(waiter.thread);
+    waiter.wakeThread();
   }
 
   /** Fails a call that still waits, and lets the next in line have its turn. */
@@ -203,9 +203,15 @@ public final class Waiters {
   private void joinWave(Waiter<?> waiter) {
     if (wave == null || wave.isOver()) {
       wave = new Wave(Clock.now());
+      waves++;
     }
     wave.add();
     waiter.wave = wave;
+  }
+
+  /** Returns a count that changes with each new wave. */
+  int waves() {
+    return waves;
   }
 
   /** Returns until when output should wait for callers that were just woken, or 0. */

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 final class Wave {
   /** How long output may wait for callers that are slow to run. */
-  private static final long MAX_WAIT = 500_000;
+  private static final long MAX_WAIT = 1_000_000;
 
   final long endsAt;
   private final AtomicInteger notYetRun = new AtomicInteger();
@@ -34,8 +34,12 @@ final class Wave {
     return crowd && !isOver();
   }
 
-  /** One caller has run. Returns whether it must now send what the wave held back. */
+  boolean isCrowd() {
+    return crowd;
+  }
+
+  /** One caller has run. Returns whether it is the last, who sends what the wave held back. */
   boolean ran() {
-    return notYetRun.decrementAndGet() == 0 && crowd;
+    return notYetRun.decrementAndGet() == 0;
   }
 }

@@ -72,6 +72,34 @@ class LoneCallerTest {
   }
 
   @Test
+  void aCallerThatWasCalledAwayMustProveItselfForLonger() {
+    takeTheInput();
+
+    lone.calledAway();
+
+    assertThat(lone.hasInput()).isFalse();
+    for (int i = 0; i < LoneCaller.CALLS_AFTER_A_DISTRACTION; i++) {
+      assertThat(call(caller, 1)).isFalse();
+    }
+    takeTheInput();
+  }
+
+  @Test
+  void onlyARunOfLargeWritesCountsAsStreaming() {
+    takeTheInput();
+    for (int i = 0; i < LoneCaller.LARGE_WRITES_IN_A_ROW; i++) {
+      assertThat(lone.isStreaming(caller)).isFalse();
+      lone.wrote(LoneCaller.LARGE_WRITE);
+    }
+    assertThat(lone.isStreaming(caller)).isTrue();
+    assertThat(lone.isStreaming(other)).isFalse();
+
+    lone.wrote(LoneCaller.LARGE_WRITE - 1);
+
+    assertThat(lone.isStreaming(caller)).isFalse();
+  }
+
+  @Test
   void aWriterReadsOnlyNowAndThen() {
     assertThat(lone.hasReadLately(now)).isFalse();
     takeTheInput();

@@ -161,7 +161,8 @@ class AsyncTest {
     write.orTimeout(1, MILLISECONDS);
 
     assertThat(
-            List.of(failureOf(trailer), failureOf(flush), blockingFlush.failure(), delivery.failure()))
+            List.of(
+                failureOf(trailer), failureOf(flush), blockingFlush.failure(), delivery.failure()))
         .allSatisfy(failure -> assertThat(failure).hasCauseInstanceOf(TimeoutException.class));
     ends.near().shutdownOutput();
     assertThat(ends.far().inputStream().readAllBytes()).hasSize(body.position());
