@@ -28,9 +28,9 @@ final class Deputy {
   private long turnAt;
 
   Deputy(Monitor monitor, SharedSocket socket, Crowd crowd, Threads threads) {
-    this.crowd = crowd;
     this.monitor = monitor;
     this.socket = socket;
+    this.crowd = crowd;
     this.threads = threads;
   }
 

@@ -73,6 +73,8 @@ final class ShortCuts {
       if (crowd.exists() && Threads.isVirtual(caller)) {
         deputy.summon();
       }
+    } else if (crowd.isQuiet(wait.beganAt())) {
+      crowd.disperse();
     }
     if (lone.called(caller, wait.beganAt())) {
       deputy.relieve();

@@ -191,7 +191,9 @@ final class SocketIo {
     }
     socketFull = !complete;
     transportHasOutput &= !complete;
-    engine.written(bytes.position() - start, Clock.now());
+    long now = Clock.now();
+    engine.written(bytes.position() - start, now);
+    monitor.waiters.outputSent(now);
     if (failure != null) {
       failOutput(failure);
     }

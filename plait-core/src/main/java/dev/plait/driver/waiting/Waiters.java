@@ -24,7 +24,7 @@ public final class Waiters {
   /** So that a crash can reach them without the engine. */
   private final List<Waiter<?>> all = new ArrayList<>(0);
 
-  private final TreeSet<Waiter<?>> timedCallbacks = new TreeSet<>(BY_EXPIRY);
+  private @Nullable TreeSet<Waiter<?>> timedCallbacks;
   private long entered;
   private long firstExpiry = NEVER;
 
@@ -201,7 +201,7 @@ public final class Waiters {
   }
 
   private void joinWave(Waiter<?> waiter) {
-    if (wave == null || wave.isOver()) {
+    if (wave == null || wave.isOver() || wave.overdue) {
       wave = new Wave(Clock.now());
       waves++;
     }
@@ -223,12 +223,20 @@ public final class Waiters {
     if (expiry == waiter.expiry) {
       return;
     }
-    timedCallbacks.remove(waiter);
+    TreeSet<Waiter<?>> timed = timedCallbacks();
+    timed.remove(waiter);
     waiter.expiry = expiry;
     if (expiry != NEVER) {
-      timedCallbacks.add(waiter);
+      timed.add(waiter);
     }
-    firstExpiry = timedCallbacks.isEmpty() ? NEVER : timedCallbacks.first().expiry;
+    firstExpiry = timed.isEmpty() ? NEVER : timed.first().expiry;
+  }
+
+  private TreeSet<Waiter<?>> timedCallbacks() {
+    if (timedCallbacks == null) {
+      timedCallbacks = new TreeSet<>(BY_EXPIRY);
+    }
+    return timedCallbacks;
   }
 
   /** Returns when the first callback's call times out. */
@@ -238,10 +246,17 @@ public final class Waiters {
 
   public void tick(long now) {
     while (firstExpiry <= now) {
-      Waiter<?> expired = timedCallbacks.first();
+      Waiter<?> expired = timedCallbacks().first();
       giveUp(expired, expired.timedOut());
     }
     if (wave != null && wave.endsAt <= now) {
+      wave.overdue = true;
+    }
+  }
+
+  /** Output has been sent. A wave that ran out of time may now gather the next. */
+  public void outputSent(long now) {
+    if (wave != null && wave.overdue && !wave.renew(now)) {
       wave = null;
     }
   }

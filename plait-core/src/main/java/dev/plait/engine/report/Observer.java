@@ -36,7 +36,7 @@ public final class Observer {
   private static final long WARNING_INTERVAL = 60 * Time.SECOND;
 
   private final boolean tracing = FRAMES.isLoggable(Level.TRACE);
-  private final Map<String, Long> quietUntil = new HashMap<>();
+  private Map<String, Long> quietUntil = Map.of();
   private final long[] totals = new long[Counter.values().length];
   private final WaitTimes waits = new WaitTimes();
   private final SessionState session;
@@ -57,6 +57,7 @@ public final class Observer {
   /** Logs each {@code text} at most once a minute, so that a peer cannot flood the log. */
   public void warn(String text, long value) {
     if (session.now >= quietUntil.getOrDefault(text, 0L)) {
+      quietUntil = new HashMap<>(quietUntil);
       quietUntil.put(text, session.now + WARNING_INTERVAL);
       events.add(new Events.Log(LOG, Level.WARNING, text.replace("%d", Long.toString(value))));
     }
