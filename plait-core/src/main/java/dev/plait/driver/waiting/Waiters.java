@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -24,7 +25,7 @@ public final class Waiters {
   /** So that a crash can reach them without the engine. */
   private final List<Waiter<?>> all = new ArrayList<>(0);
 
-  private @Nullable TreeSet<Waiter<?>> timedCallbacks;
+  private @Nullable NavigableSet<Waiter<?>> timedCallbacks;
   private long entered;
   private long firstExpiry = NEVER;
 
@@ -223,7 +224,7 @@ public final class Waiters {
     if (expiry == waiter.expiry) {
       return;
     }
-    TreeSet<Waiter<?>> timed = timedCallbacks();
+    NavigableSet<Waiter<?>> timed = timedCallbacks();
     timed.remove(waiter);
     waiter.expiry = expiry;
     if (expiry != NEVER) {
@@ -232,7 +233,7 @@ public final class Waiters {
     firstExpiry = timed.isEmpty() ? NEVER : timed.first().expiry;
   }
 
-  private TreeSet<Waiter<?>> timedCallbacks() {
+  private NavigableSet<Waiter<?>> timedCallbacks() {
     if (timedCallbacks == null) {
       timedCallbacks = new TreeSet<>(BY_EXPIRY);
     }
