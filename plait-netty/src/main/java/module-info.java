@@ -1,4 +1,5 @@
 /** Plait streams as Netty child channels. */
+@SuppressWarnings("module") // dev.plait.websocket is built after this one.
 module dev.plait.netty {
   requires static org.jspecify;
   requires transitive dev.plait;
@@ -10,4 +11,6 @@ module dev.plait.netty {
   requires io.netty.resolver;
 
   exports dev.plait.netty;
+  exports dev.plait.netty.parent to
+      dev.plait.websocket;
 }

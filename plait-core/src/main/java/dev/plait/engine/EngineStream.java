@@ -150,6 +150,14 @@ public final class EngineStream {
     return !state.inbox.isEmpty() || !state.is(State.READING);
   }
 
+  /**
+   * Returns whether the peer has ended its output, so that the bytes still to be read are all that
+   * is left. That stays so if the connection is lost before they are read.
+   */
+  public boolean isInputComplete() {
+    return state.hasReceivedFin();
+  }
+
   /** Returns how many bytes {@link #read} has ready. */
   public int available() {
     return (int) Math.min(state.inbox.size(), Integer.MAX_VALUE);

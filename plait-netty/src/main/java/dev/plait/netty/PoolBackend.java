@@ -4,6 +4,7 @@ import dev.plait.config.Config;
 import dev.plait.config.Protocol;
 import dev.plait.engine.SessionStats;
 import dev.plait.error.SessionClosedException;
+import dev.plait.netty.support.LoopClock;
 import dev.plait.pool.internal.Backend;
 import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Future;
@@ -17,9 +18,11 @@ final class PoolBackend implements Backend<SessionHandler> {
   }
 
   private final EventExecutor executor;
+  private final LoopClock clock;
   private final Source source;
 
-  PoolBackend(EventExecutor executor, Source source) {
+  PoolBackend(EventExecutor executor, LoopClock clock, Source source) {
+    this.clock = clock;
     this.executor = executor;
     this.source = source;
   }
@@ -110,6 +113,6 @@ final class PoolBackend implements Backend<SessionHandler> {
 
   @Override
   public long now() {
-    return executor.ticker().nanoTime();
+    return clock.now();
   }
 }

@@ -1,5 +1,6 @@
 package dev.plait.netty;
 
+import dev.plait.netty.support.LoopClock;
 import dev.plait.pool.internal.Deadline;
 import dev.plait.pool.internal.Lease;
 import dev.plait.pool.internal.Pool;
@@ -10,7 +11,6 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.ConnectTimeoutException;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
-import io.netty.util.concurrent.Ticker;
 import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -18,7 +18,7 @@ import java.util.concurrent.CompletableFuture;
 /** One open on a pool, tried on one session after another. */
 record PooledOpen(
     Pool<SessionHandler> pool,
-    Ticker clock,
+    LoopClock clock,
     Deadline deadline,
     ChannelHandler handler,
     Promise<StreamChannel> result) {
@@ -39,7 +39,7 @@ record PooledOpen(
   }
 
   private void openOn(Lease<SessionHandler> lease) {
-    Duration left = deadline.left(clock.nanoTime());
+    Duration left = deadline.left(clock.now());
     int millis = left.isZero() || left.compareTo(LONGEST) > 0 ? 0 : (int) left.toMillis() + 1;
     Future<StreamChannel> opened =
         new StreamBootstrap(lease.session())

@@ -4,25 +4,25 @@ import dev.plait.config.Config;
 import dev.plait.engine.SessionStats;
 import dev.plait.engine.StreamStats;
 import dev.plait.error.SessionClosedException;
+import dev.plait.netty.accept.Taker;
+import dev.plait.netty.parent.ParentOptions;
+import dev.plait.netty.parent.ParentTls;
+import dev.plait.netty.session.Calls;
+import dev.plait.netty.session.Driver;
+import dev.plait.netty.support.Futures;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
-import io.netty.util.concurrent.DefaultPromise;
-import io.netty.util.concurrent.EventExecutor;
 import io.netty.util.concurrent.Future;
-import io.netty.util.concurrent.ImmediateEventExecutor;
 import io.netty.util.concurrent.Promise;
+import java.net.SocketAddress;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.function.BiConsumer;
-import java.util.function.Function;
 import javax.net.ssl.SSLSession;
 import org.jspecify.annotations.Nullable;
 
@@ -38,27 +38,29 @@ import org.jspecify.annotations.Nullable;
  * session.
  *
  * <p>Every method of its own is thread-safe and returns at once. Calls made before the handler is
- * in a pipeline take effect once it is.
+ * in a pipeline take effect once it is. If it cannot start there, it closes the channel, and they
+ * fail with the cause.
  */
 public final class SessionHandler extends ChannelDuplexHandler {
-  private final Config config;
-  private final boolean client;
-  private final @Nullable StreamTaker taker;
-  private final Promise<SessionClosedException> closed = new SessionPromise<>();
-  private final Promise<Void> handshake = new SessionPromise<>();
+  final Calls calls = new Calls();
+  private final Promise<SessionClosedException> closed = calls.newPromise();
+  private final Promise<Void> handshake = calls.newPromise();
+  private final Driver.Plan plan;
   private final @Nullable ParentTls tls;
 
-  /** Calls that came before the driver. Its lock also guards setting the driver. */
-  private final List<Runnable> early = new ArrayList<>();
-
-  private volatile @Nullable Driver driver;
-
-  private SessionHandler(Config config, boolean client, @Nullable StreamTaker taker) {
-    this.config = Objects.requireNonNull(config, "config");
-    this.client = client;
-    this.taker = taker;
+  private SessionHandler(Config config, boolean client, @Nullable Taker taker) {
+    Objects.requireNonNull(config, "config");
     closed.setUncancellable();
     handshake.setUncancellable();
+    plan =
+        new Driver.Plan(
+            config,
+            client,
+            taker,
+            handshake,
+            closed,
+            host -> new StreamChannel(this, host).child,
+            StreamFailedEvent::new);
     tls = ParentTls.of(config, client, handshake, closed);
   }
 
@@ -70,15 +72,22 @@ public final class SessionHandler extends ChannelDuplexHandler {
   /**
    * Returns a client end that adds {@code inbound} to each stream that the peer opens.
    *
-   * @param inbound a {@code ChannelInitializer} or another sharable handler
+   * @param inbound a {@link StreamSetup}, a {@code ChannelInitializer} or another sharable handler
    */
   public static SessionHandler client(Config config, ChannelHandler inbound) {
-    return new SessionHandler(config, true, StreamTaker.adding(inbound));
+    return new SessionHandler(config, true, Taker.adding(inbound));
   }
 
   /** Returns a client end that hands the peer's streams to {@code inbound}. */
   public static SessionHandler client(Config config, StreamServerChannel inbound) {
-    return new SessionHandler(config, true, inbound.taker());
+    return new SessionHandler(config, true, inbound.rendezvous);
+  }
+
+  /**
+   * Returns a client end that hands the peer's streams to the server sockets of {@code inbound}.
+   */
+  public static SessionHandler client(Config config, StreamAcceptor inbound) {
+    return new SessionHandler(config, true, inbound.rendezvous);
   }
 
   /** Returns a server end that refuses the peer's streams. */
@@ -89,32 +98,50 @@ public final class SessionHandler extends ChannelDuplexHandler {
   /**
    * Returns a server end that adds {@code inbound} to each stream that the peer opens.
    *
-   * @param inbound a {@code ChannelInitializer} or another sharable handler
+   * @param inbound a {@link StreamSetup}, a {@code ChannelInitializer} or another sharable handler
    */
   public static SessionHandler server(Config config, ChannelHandler inbound) {
-    return new SessionHandler(config, false, StreamTaker.adding(inbound));
+    return new SessionHandler(config, false, Taker.adding(inbound));
   }
 
   /** Returns a server end that hands the peer's streams to {@code inbound}. */
   public static SessionHandler server(Config config, StreamServerChannel inbound) {
-    return new SessionHandler(config, false, inbound.taker());
+    return new SessionHandler(config, false, inbound.rendezvous);
+  }
+
+  /**
+   * Returns a server end that hands the peer's streams to the server sockets of {@code inbound}.
+   */
+  public static SessionHandler server(Config config, StreamAcceptor inbound) {
+    return new SessionHandler(config, false, inbound.rendezvous);
   }
 
   /** Opens a stream with {@code handler} in its pipeline; see {@link StreamBootstrap#open}. */
   public Future<StreamChannel> open(ChannelHandler handler) {
-    Objects.requireNonNull(handler, "handler");
-    return call((driver, opened) -> new StreamChannel(driver).open(handler, opened));
+    return open(Objects.requireNonNull(handler, "handler"), StreamSettings.NONE);
+  }
+
+  Future<StreamChannel> open(ChannelHandler handler, StreamSettings settings) {
+    return calls.call(
+        (driver, opened) -> {
+          if (!opened.isCancelled()) {
+            StreamChannel stream = new StreamChannel(this, driver.host);
+            settings.applyTo(stream);
+            stream.child.open(handler, opened);
+          }
+        });
   }
 
   /**
    * Returns a stream that is not yet open, for code that wants a {@code ChannelFactory}, such as
    * Netty's {@code Bootstrap} or grpc-netty. It runs on the parent's event loop, whichever one it
-   * is registered with, and connecting it to any address opens it.
+   * is registered with, and connecting it to any address opens it. Code that expects a socket needs
+   * a {@link StreamSocketChannel}.
    *
    * @throws IllegalStateException if the handler is not yet in a pipeline
    */
   public StreamChannel newChannel() {
-    return new StreamChannel(driver());
+    return new StreamChannel(this, calls.driver().host);
   }
 
   /**
@@ -123,7 +150,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * it applies to the very next one.
    */
   public void setAccepting(boolean accepting) {
-    call((driver, done) -> driver.children.setAccepting(accepting));
+    calls.call((driver, done) -> driver.children.setAccepting(accepting));
   }
 
   /**
@@ -131,7 +158,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * session ends, and with {@link UnsupportedOperationException} on smux, which has no ping.
    */
   public Future<Duration> ping() {
-    return call((driver, answered) -> Futures.relay(driver.engine.ping(), answered));
+    return calls.call((driver, answered) -> Futures.relay(driver.engine.ping(), answered));
   }
 
   /**
@@ -139,7 +166,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * flushed so far, which may need credit from the peer. It fails if the session ends first.
    */
   public Future<Void> flush() {
-    return call((driver, flushed) -> driver.children.flush(flushed));
+    return calls.call((driver, flushed) -> driver.children.flush(flushed));
   }
 
   /**
@@ -148,7 +175,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * this does nothing.
    */
   public void goAway() {
-    call((driver, done) -> driver.engine.goAway());
+    calls.call((driver, done) -> driver.engine.goAway());
   }
 
   /**
@@ -157,7 +184,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * @return the same as {@link #whenClosed}, which says whether everything was delivered
    */
   public Future<SessionClosedException> drain() {
-    call((driver, done) -> driver.engine.drain());
+    calls.call((driver, done) -> driver.engine.drain());
     return closed;
   }
 
@@ -167,13 +194,13 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * Only the first close fails, and none does after {@link #abort}.
    */
   public Future<Void> close() {
-    return call(
+    return calls.call(
         (driver, result) -> {
-          if (!driver.parent.isOpen()) {
+          if (!driver.host.parent.isOpen()) {
             // A closed parent has dropped its handlers, so its own close would always succeed.
             driver.close(result);
           } else {
-            driver.parent.close().addListener(done -> Futures.complete(result, done.cause()));
+            driver.host.parent.close().addListener(done -> Futures.complete(result, done.cause()));
           }
         });
   }
@@ -184,7 +211,7 @@ public final class SessionHandler extends ChannelDuplexHandler {
    * @return the same as {@link #whenClosed}
    */
   public Future<SessionClosedException> abort() {
-    call((driver, done) -> driver.abort());
+    calls.call((driver, done) -> driver.abort());
     return closed;
   }
 
@@ -212,132 +239,100 @@ public final class SessionHandler extends ChannelDuplexHandler {
 
   /** Returns false once the session has ended, either end is draining, or the ids have run out. */
   public boolean canOpen() {
-    Driver current = driver;
-    return current == null || current.status.canOpen();
+    Driver driver = calls.driverIfStarted();
+    return driver == null ? closeCause().isEmpty() : driver.host.status.canOpen();
   }
 
   /** Returns how many streams count against the limit, those not yet accepted included. */
   public int streamCount() {
-    Driver current = driver;
-    return current == null ? 0 : current.status.streamCount();
+    Driver driver = calls.driverIfStarted();
+    return driver == null ? 0 : driver.host.status.streamCount();
   }
 
   /** Returns why the session ended, if it has. */
   public Optional<SessionClosedException> closeCause() {
-    Driver current = driver;
-    return current == null ? Optional.empty() : current.status.closeCause();
+    return calls.closeCause();
   }
 
   /** Returns the settings. */
   public Config config() {
-    return config;
+    return plan.config();
   }
 
   /** Takes a snapshot of the session's counters. On the event loop the future is already done. */
   public Future<SessionStats> stats() {
-    return inspect(driver -> driver.engine.stats());
+    return calls.inspect(driver -> driver.engine.stats());
   }
 
   /** Takes a snapshot of every live stream, by id. On the event loop the future is already done. */
   public Future<List<StreamStats>> streamStats() {
-    return inspect(driver -> driver.engine.streamStats());
-  }
-
-  <T> Future<T> inspect(Function<Driver, T> snapshot) {
-    Driver current = driver;
-    if (current != null && current.loop.isTerminated()) {
-      return ImmediateEventExecutor.INSTANCE.submit(() -> snapshot.apply(current));
-    }
-    return call(
-        (driver, result) -> {
-          driver.engine.tick(driver.now());
-          result.trySuccess(snapshot.apply(driver));
-        });
-  }
-
-  /** Runs {@code action} on the event loop, and has a turn follow it. */
-  <T> Future<T> call(BiConsumer<Driver, Promise<T>> action) {
-    Promise<T> result = new SessionPromise<>();
-    if (driver == null) {
-      synchronized (early) {
-        if (driver == null) {
-          early.add(() -> run(action, result));
-          return result;
-        }
-      }
-    }
-    EventExecutor loop = driver().loop;
-    if (loop.inEventLoop()) {
-      run(action, result);
-    } else {
-      try {
-        loop.execute(() -> run(action, result));
-      } catch (RejectedExecutionException e) {
-        result.tryFailure(
-            closeCause().orElse(new SessionClosedException("the event loop has shut down", e)));
-      }
-    }
-    return result;
-  }
-
-  private <T> void run(BiConsumer<Driver, Promise<T>> action, Promise<T> result) {
-    Driver current = driver();
-    try {
-      action.accept(current, result);
-    } catch (RuntimeException e) {
-      result.tryFailure(e);
-    }
-    current.wake();
-  }
-
-  private Driver driver() {
-    Driver current = driver;
-    if (current == null) {
-      throw new IllegalStateException("the SessionHandler is not yet in a pipeline");
-    }
-    return current;
+    return calls.inspect(driver -> driver.engine.streamStats());
   }
 
   @Override
   public void handlerAdded(ChannelHandlerContext ctx) {
+    Driver driver;
+    try {
+      driver = newDriver(ctx);
+    } catch (RuntimeException | Error e) {
+      SessionClosedException cause =
+          new SessionClosedException("the session could not start: " + e, e);
+      calls.failToStart(cause);
+      ctx.close().addListener(done -> closed.trySuccess(cause));
+      throw e;
+    }
+    calls.start(driver);
+  }
+
+  private Driver newDriver(ChannelHandlerContext ctx) {
     if (!ctx.executor().equals(ctx.channel().eventLoop())) {
       throw new IllegalStateException("a SessionHandler must run on its channel's event loop");
     }
-    ParentOptions.apply(ctx.channel(), config);
+    ParentOptions.apply(ctx.channel(), config());
     if (tls != null) {
       ctx.pipeline().addBefore(ctx.name(), null, tls);
     }
-    Driver added = new Driver(this, ctx, client, taker, closed);
-    synchronized (early) {
-      driver = added;
-    }
-    early.forEach(Runnable::run);
-    early.clear();
-    added.wake();
+    return new Driver(plan, ctx);
   }
 
   @Override
   public void handlerRemoved(ChannelHandlerContext ctx) {
-    Driver current = driver;
-    if (current == null) {
+    Driver driver = calls.driverIfStarted();
+    if (driver == null) {
       return;
     }
     if (ctx.channel().isOpen()) {
-      current.engine.abort();
+      driver.engine.abort();
     }
-    current.inputEnded(null);
+    driver.inputEnded(null);
+  }
+
+  @Override
+  public void connect(
+      ChannelHandlerContext ctx,
+      SocketAddress remote,
+      SocketAddress local,
+      ChannelPromise promise) {
+    ChannelPromise connected = promise.unvoid();
+    connected.addListener(
+        done -> {
+          if (!done.isSuccess()) {
+            calls.driver().inputEnded(Futures.asIoException(done.cause()));
+          }
+        });
+    ctx.connect(remote, local, connected);
   }
 
   @Override
   public void channelActive(ChannelHandlerContext ctx) {
-    driver().wake();
+    calls.driver().host.turns.wake();
     ctx.fireChannelActive();
   }
 
   @Override
   public void channelRead(ChannelHandlerContext ctx, Object message) {
     if (message instanceof ByteBuf bytes) {
-      driver().receive(bytes);
+      calls.driver().receive(bytes);
     } else {
       ctx.fireChannelRead(message);
     }
@@ -346,42 +341,24 @@ public final class SessionHandler extends ChannelDuplexHandler {
   @Override
   public void userEventTriggered(ChannelHandlerContext ctx, Object event) {
     if (event instanceof ChannelInputShutdownReadComplete) {
-      driver().inputEnded(null);
+      calls.driver().inputEnded(null);
     }
     ctx.fireUserEventTriggered(event);
   }
 
   @Override
   public void channelInactive(ChannelHandlerContext ctx) {
-    driver().inputEnded(null);
+    calls.driver().inputEnded(null);
     ctx.fireChannelInactive();
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-    driver().inputEnded(Futures.asIoException(cause));
+    calls.driver().inputEnded(Futures.asIoException(cause));
   }
 
   @Override
   public void close(ChannelHandlerContext ctx, ChannelPromise promise) {
-    driver().close(promise);
-  }
-
-  /** Has no event loop to notify its listeners on before the handler is added or after the end. */
-  private final class SessionPromise<T> extends DefaultPromise<T> {
-    @Override
-    protected EventExecutor executor() {
-      Driver current = driver;
-      return current == null || current.loop.isShutdown()
-          ? ImmediateEventExecutor.INSTANCE
-          : current.loop;
-    }
-
-    @Override
-    protected void checkDeadLock() {
-      if (!(executor() instanceof ImmediateEventExecutor)) {
-        super.checkDeadLock();
-      }
-    }
+    calls.driver().close(promise);
   }
 }

@@ -1,6 +1,8 @@
 package dev.plait.netty;
 
 import dev.plait.config.Config;
+import dev.plait.netty.support.Futures;
+import dev.plait.netty.support.LoopClock;
 import dev.plait.pool.PoolConfig;
 import dev.plait.pool.PoolStats;
 import dev.plait.pool.internal.Addresses;
@@ -38,6 +40,7 @@ public final class SessionHandlerPool {
   }
 
   private final EventExecutor executor;
+  private final LoopClock clock;
   private final PoolConfig config;
   private final Pool<SessionHandler> pool;
 
@@ -45,7 +48,8 @@ public final class SessionHandlerPool {
       EventExecutor executor, List<String> names, PoolConfig config, PoolBackend.Source source) {
     this.executor = executor;
     this.config = config;
-    pool = new Pool<>(names, config, new PoolBackend(executor, source));
+    clock = new LoopClock(executor);
+    pool = new Pool<>(names, config, new PoolBackend(executor, clock, source));
     pool.start();
   }
 
@@ -67,8 +71,8 @@ public final class SessionHandlerPool {
    *
    * @param bootstrap has the group, the channel type and any options; a handler, if it has one,
    *     must be sharable and goes below each session
-   * @param inbound is added to each stream that a server opens; a {@code ChannelInitializer} or
-   *     another sharable handler
+   * @param inbound is added to each stream that a server opens; a {@link StreamSetup}, a {@code
+   *     ChannelInitializer} or another sharable handler
    * @throws IllegalArgumentException if there is no address
    * @throws IllegalStateException if the bootstrap has no group or channel type
    */
@@ -78,6 +82,19 @@ public final class SessionHandlerPool {
       Config config,
       PoolConfig poolConfig,
       ChannelHandler inbound) {
+    return dialling(bootstrap, addresses, poolConfig, () -> SessionHandler.client(config, inbound));
+  }
+
+  /**
+   * Like {@link #of(Bootstrap, List, Config, PoolConfig, ChannelHandler)}, handing the streams that
+   * a server opens to the server sockets of {@code inbound}.
+   */
+  public static SessionHandlerPool of(
+      Bootstrap bootstrap,
+      List<? extends SocketAddress> addresses,
+      Config config,
+      PoolConfig poolConfig,
+      StreamAcceptor inbound) {
     return dialling(bootstrap, addresses, poolConfig, () -> SessionHandler.client(config, inbound));
   }
 
@@ -118,7 +135,7 @@ public final class SessionHandlerPool {
   public Future<StreamChannel> open(ChannelHandler handler, Duration timeout) {
     Objects.requireNonNull(handler, "handler");
     Promise<StreamChannel> result = executor.newPromise();
-    new PooledOpen(pool, executor.ticker(), deadline(timeout), handler, result).attempt();
+    new PooledOpen(pool, clock, deadline(timeout), handler, result).attempt();
     return result;
   }
 
@@ -143,7 +160,7 @@ public final class SessionHandlerPool {
   }
 
   private Deadline deadline(Duration timeout) {
-    return new Deadline(executor.ticker().nanoTime(), timeout);
+    return new Deadline(clock.now(), timeout);
   }
 
   /** Returns how many sessions take new streams now. */

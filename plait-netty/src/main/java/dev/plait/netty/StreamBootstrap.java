@@ -5,7 +5,6 @@ import io.netty.channel.ChannelOption;
 import io.netty.util.AttributeKey;
 import io.netty.util.concurrent.Future;
 import java.util.Objects;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StreamBootstrap {
   private final SessionHandler session;
-  private Consumer<StreamChannel> setUp = channel -> {};
+  private StreamSettings settings = StreamSettings.NONE;
   private @Nullable ChannelHandler handler;
 
   /** Makes a bootstrap for streams of {@code session}. */
@@ -27,22 +26,13 @@ public final class StreamBootstrap {
    * timeout. An option that streams do not have fails the open.
    */
   public <T> StreamBootstrap option(ChannelOption<T> option, T value) {
-    Objects.requireNonNull(option, "option");
-    Objects.requireNonNull(value, "value");
-    setUp =
-        setUp.andThen(
-            channel -> {
-              if (!channel.config().setOption(option, value)) {
-                throw new IllegalArgumentException("a stream has no option " + option);
-              }
-            });
+    settings = settings.option(option, value);
     return this;
   }
 
   /** Sets an attribute of each stream. */
   public <T> StreamBootstrap attr(AttributeKey<T> key, T value) {
-    Objects.requireNonNull(key, "key");
-    setUp = setUp.andThen(channel -> channel.attr(key).set(value));
+    settings = settings.attr(key, value);
     return this;
   }
 
@@ -66,12 +56,6 @@ public final class StreamBootstrap {
     if (first == null) {
       throw new IllegalStateException("the bootstrap has no handler");
     }
-    Consumer<StreamChannel> settings = setUp;
-    return session.call(
-        (driver, opened) -> {
-          StreamChannel channel = new StreamChannel(driver);
-          settings.accept(channel);
-          channel.open(first, opened);
-        });
+    return session.open(first, settings);
   }
 }

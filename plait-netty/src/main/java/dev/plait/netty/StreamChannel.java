@@ -1,22 +1,22 @@
 package dev.plait.netty;
 
 import dev.plait.engine.StreamStats;
+import dev.plait.netty.child.Child;
+import dev.plait.netty.child.ChildOptions;
+import dev.plait.netty.child.ChildPipeline;
+import dev.plait.netty.child.ChildUnsafe;
+import dev.plait.netty.child.Host;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelId;
 import io.netty.channel.ChannelMetadata;
 import io.netty.channel.ChannelPipeline;
 import io.netty.channel.ChannelPromise;
-import io.netty.channel.DefaultChannelPipeline;
-import io.netty.channel.DefaultChannelPromise;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.channel.socket.DuplexChannelConfig;
-import io.netty.util.DefaultAttributeMap;
 import io.netty.util.concurrent.Future;
-import io.netty.util.concurrent.Promise;
 import java.net.SocketAddress;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -27,62 +27,58 @@ import java.util.concurrent.atomic.AtomicLong;
  * <p><b>Reading.</b> The peer gets credit only for bytes that were read, so turning {@code
  * AUTO_READ} off holds back this stream's sender and no other. A handler owns the buffers it gets.
  *
- * <p><b>Writing.</b> The channel owns a written buffer, whose bytes must not change afterwards, and
- * never moves its indexes. The promise completes when the parent has written the bytes. Writes wait
- * for the peer's window, and while more than the high water mark waits the channel is not writable.
+ * <p><b>Writing.</b> It takes buffers and {@code FileRegion}s. The channel owns a written buffer,
+ * whose bytes must not change afterwards, and never moves its indexes. The promise completes when
+ * the parent has written the bytes. Writes wait for the peer's window, and while more than the high
+ * water mark waits the channel is not writable.
  *
  * <p><b>Ending.</b> {@link #shutdownOutput} and {@link #close} send all that was written, flushed
  * or not, and then the end of the stream. The peer's end closes the channel unless {@code
- * ALLOW_HALF_CLOSURE} is set; then it closes once both directions are shut down.
+ * ALLOW_HALF_CLOSURE} is set; then it closes once both directions are shut down. With {@code
+ * SO_LINGER} 0, a close is a reset.
  *
  * <p><b>Failing.</b> A reset or the session's end is a {@link StreamFailedEvent} at once, and
- * {@code exceptionCaught} after the last readable byte; then the channel closes. An exception that
- * no handler takes resets the stream. A handler that takes one should call {@link #reset} too,
- * since {@code close} tells the peer that the stream is complete.
+ * {@code exceptionCaught} after the last readable byte; then the channel closes. With {@code
+ * AUTO_CLOSE}, a channel whose reads are paused gets those bytes without asking as soon as one of
+ * its writes fails, or, if the peer had not ended its output, after two seconds without a read. An
+ * exception that no handler takes resets the stream. A handler that takes one should call {@link
+ * #reset} too, since {@code close} tells the peer that the stream is complete.
+ *
+ * @see StreamSocketChannel for code that expects a socket
  */
-public final class StreamChannel extends DefaultAttributeMap implements DuplexChannel {
+public final class StreamChannel extends PipelineChannel implements DuplexChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false, 16);
   private static final AtomicLong NUMBERS = new AtomicLong();
   private static final int MAX_WEIGHT = 256;
 
-  final Lifecycle lifecycle;
-  final ChannelPromise closed;
+  final Child child;
+  private final SessionHandler session;
   private final long number = NUMBERS.incrementAndGet();
-  private final StreamOptions options;
-  private final StreamUnsafe unsafe;
+  private final ChildOptions options;
+  private final ChildUnsafe unsafe;
   private final ChannelPipeline pipeline;
 
-  StreamChannel(Driver driver) {
-    lifecycle = new Lifecycle(this, driver);
-    options = new StreamOptions(lifecycle);
-    unsafe = new StreamUnsafe(lifecycle);
-    pipeline = new Pipeline();
-    closed = new DefaultChannelPromise(this, driver.loop);
-    closed.setUncancellable();
-  }
-
-  /** Registers and connects it, on the event loop. */
-  void open(ChannelHandler handler, Promise<StreamChannel> opened) {
-    if (opened.isCancelled()) {
-      return;
-    }
-    lifecycle.start(handler);
-    lifecycle.connect(opened);
+  StreamChannel(SessionHandler session, Host host) {
+    this.session = session;
+    child = new Child(host, this);
+    options = new ChildOptions(child);
+    unsafe = new ChildUnsafe(child);
+    pipeline = new ChildPipeline(child);
   }
 
   /** Returns the session that it belongs to. */
   public SessionHandler session() {
-    return lifecycle.driver.handler;
+    return session;
   }
 
   /** Returns the stream's id on the wire, from 1 to 2<sup>32</sup> - 1, or 0 until it is open. */
   public long streamId() {
-    return lifecycle.streamId();
+    return child.streamId();
   }
 
   /** Returns the weight; see {@link #setWeight}. */
   public int weight() {
-    return lifecycle.weight();
+    return child.weight();
   }
 
   /**
@@ -95,7 +91,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
       throw new IllegalArgumentException(
           "weight must be from 1 to " + MAX_WEIGHT + ", not " + weight);
     }
-    lifecycle.setWeight(weight);
+    child.setWeight(weight);
   }
 
   /** Aborts the stream with code 0; see {@link #reset(long)}. */
@@ -115,8 +111,8 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
     if (code >>> 32 != 0) {
       throw new IllegalArgumentException("a reset code must be from 0 to 4294967295, not " + code);
     }
-    lifecycle.onLoop(() -> lifecycle.reset(code));
-    return closed;
+    child.onLoop(() -> child.reset(code));
+    return child.closeFuture();
   }
 
   /**
@@ -124,8 +120,8 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
    * the upload or this channel resets the stream. {@link #shutdownOutput} finishes it too.
    */
   public Upload upload() {
-    lifecycle.onLoop(lifecycle::beginUpload);
-    return new Upload(this);
+    child.onLoop(child::beginUpload);
+    return new Upload(child, this);
   }
 
   /**
@@ -144,12 +140,12 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
       // Through the pipeline, since a handler such as SslHandler holds writes until then.
       flush();
     }
-    return session().call((driver, delivered) -> lifecycle.awaitDelivery(delivered));
+    return session.calls.call((driver, delivered) -> child.awaitDelivery(delivered));
   }
 
   /** Takes a snapshot of its counters. The future fails if the stream was never opened. */
   public Future<StreamStats> stats() {
-    return session().inspect(driver -> lifecycle.stats());
+    return session.calls.inspect(driver -> child.stats());
   }
 
   @Override
@@ -159,7 +155,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public ChannelFuture shutdownOutput(ChannelPromise promise) {
-    return lifecycle.onLoop(promise, () -> lifecycle.shutdownOutput(promise));
+    return child.onLoop(promise, () -> child.shutdownOutput(promise));
   }
 
   @Override
@@ -169,7 +165,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public ChannelFuture shutdownInput(ChannelPromise promise) {
-    return lifecycle.onLoop(promise, () -> lifecycle.shutdownInput(promise));
+    return child.onLoop(promise, () -> child.shutdownInput(promise));
   }
 
   @Override
@@ -186,12 +182,12 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public boolean isInputShutdown() {
-    return lifecycle.reader.isShutdown();
+    return child.isInputShutdown();
   }
 
   @Override
   public boolean isOutputShutdown() {
-    return lifecycle.writer.isShutdown() || !isOpen();
+    return child.isOutputShutdown();
   }
 
   @Override
@@ -201,34 +197,34 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public boolean isWritable() {
-    return lifecycle.writer.isWritable();
+    return child.isWritable();
   }
 
   @Override
   public long bytesBeforeUnwritable() {
-    long room = options.getWriteBufferHighWaterMark() - lifecycle.writability.pending() + 1;
+    long room = options.getWriteBufferHighWaterMark() - child.pendingBytes() + 1;
     return isWritable() ? Math.max(0, room) : 0;
   }
 
   @Override
   public long bytesBeforeWritable() {
-    long excess = lifecycle.writability.pending() - options.getWriteBufferLowWaterMark() + 1;
+    long excess = child.pendingBytes() - options.getWriteBufferLowWaterMark() + 1;
     return isWritable() ? 0 : Math.max(0, excess);
   }
 
   @Override
   public boolean isOpen() {
-    return lifecycle.isOpen();
+    return child.isOpen();
   }
 
   @Override
   public boolean isRegistered() {
-    return lifecycle.isRegistered();
+    return child.isRegistered();
   }
 
   @Override
   public boolean isActive() {
-    return lifecycle.isActive();
+    return child.isActive();
   }
 
   @Override
@@ -238,12 +234,12 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public EventLoop eventLoop() {
-    return lifecycle.driver.loop;
+    return child.host.loop;
   }
 
   @Override
   public Channel parent() {
-    return lifecycle.driver.parent;
+    return child.host.parent;
   }
 
   @Override
@@ -268,7 +264,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public ChannelFuture closeFuture() {
-    return closed;
+    return child.closeFuture();
   }
 
   @Override
@@ -289,26 +285,5 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
   @Override
   public String toString() {
     return "stream " + streamId() + " of " + parent();
-  }
-
-  private final class Pipeline extends DefaultChannelPipeline {
-    Pipeline() {
-      super(StreamChannel.this);
-    }
-
-    @Override
-    protected void incrementPendingOutboundBytes(long size) {
-      lifecycle.writability.heldInPipeline(size);
-    }
-
-    @Override
-    protected void decrementPendingOutboundBytes(long size) {
-      lifecycle.writability.releasedByPipeline(size);
-    }
-
-    @Override
-    protected void onUnhandledInboundException(Throwable cause) {
-      lifecycle.handlerThrew(cause);
-    }
   }
 }

@@ -1,6 +1,8 @@
 package dev.plait.netty;
 
+import dev.plait.netty.child.Child;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.socket.DuplexChannel;
 
 /**
  * A stream's output that counts only once it is {@linkplain #finish finished}. Closing it, or its
@@ -14,9 +16,11 @@ import io.netty.channel.ChannelFuture;
  * @see StreamChannel#upload
  */
 public final class Upload implements AutoCloseable {
-  private final StreamChannel channel;
+  private final Child child;
+  private final DuplexChannel channel;
 
-  Upload(StreamChannel channel) {
+  Upload(Child child, DuplexChannel channel) {
+    this.child = child;
     this.channel = channel;
   }
 
@@ -48,6 +52,6 @@ public final class Upload implements AutoCloseable {
   /** Resets the stream, unless the upload was finished; then it does nothing. */
   @Override
   public void close() {
-    channel.lifecycle.onLoop(channel.lifecycle::resetUnlessFinished);
+    child.onLoop(child::resetUnlessFinished);
   }
 }
