@@ -316,8 +316,8 @@ public final class SessionHandler extends ChannelDuplexHandler {
     ChannelPromise connected = promise.unvoid();
     connected.addListener(
         done -> {
-          if (!done.isSuccess()) {
-            calls.driver().inputEnded(Futures.asIoException(done.cause()));
+          if (!done.isSuccess() && !ctx.channel().isActive()) {
+            calls.driver().connectFailed(Futures.asIoException(done.cause()));
           }
         });
     ctx.connect(remote, local, connected);

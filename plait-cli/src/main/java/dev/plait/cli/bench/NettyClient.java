@@ -3,12 +3,16 @@ package dev.plait.cli.bench;
 import dev.plait.engine.SessionStats;
 import dev.plait.netty.SessionHandler;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoopGroup;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiConsumer;
 
 /** The scenarios' workers as handlers on the connection's event loop. */
 final class NettyClient implements Driver.Client {
@@ -56,29 +60,28 @@ final class NettyClient implements Driver.Client {
 
   @Override
   public void openIdle(int count, List<Object> held) throws IOException {
-    List<Promise<NettyCaller>> echoes = new ArrayList<>();
+    ChannelHandler resting = new Resting();
+    List<Promise<Channel>> echoes = new ArrayList<>();
     for (int i = 0; i < count; i++) {
-      echoes.add(echo(false));
+      echoes.add(echo((caller, ctx) -> ctx.pipeline().replace(caller, null, resting)));
     }
-    for (Promise<NettyCaller> echo : echoes) {
+    for (Promise<Channel> echo : echoes) {
       held.add(NettyDriver.await(echo));
     }
   }
 
   @Override
   public void echoOnce() throws IOException {
-    NettyDriver.await(echo(true));
+    NettyDriver.await(echo(NettyCaller::finish));
   }
 
-  private Promise<NettyCaller> echo(boolean thenClose) {
-    Promise<NettyCaller> done = group.next().newPromise();
+  private Promise<Channel> echo(BiConsumer<NettyCaller, ChannelHandlerContext> then) {
+    Promise<Channel> done = group.next().newPromise();
     new NettyCaller(done::tryFailure) {
       @Override
       void echoed(ChannelHandlerContext ctx) {
-        if (thenClose) {
-          finish(ctx);
-        }
-        done.trySuccess(this);
+        then.accept(this, ctx);
+        done.trySuccess(ctx.channel());
       }
     }.start(session);
     return done;
@@ -94,6 +97,10 @@ final class NettyClient implements Driver.Client {
     session.abort().awaitUninterruptibly();
     NettyDriver.stop(group);
   }
+
+  /** Takes a caller's place on an idle stream, so that the caller's own buffer is not counted. */
+  @ChannelHandler.Sharable
+  private static final class Resting extends ChannelInboundHandlerAdapter {}
 
   private final class Uploader extends NettyWorker {
     private final Scenario.Uploads uploads;

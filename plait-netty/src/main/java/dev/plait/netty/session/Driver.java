@@ -102,6 +102,12 @@ public final class Driver {
     turns.wakeForTheEnd();
   }
 
+  /** Takes effect at once, since the close that follows it would otherwise pass for the cause. */
+  public void connectFailed(IOException failure) {
+    engine.inputEnded(failure);
+    turns.wakeForTheEnd();
+  }
+
   public void close(Promise<Void> promise) {
     engine.close();
     boolean nothingToDeliver = !plan.handshake.isDone() && engine.stats().streamsOpened() == 0;

@@ -1,0 +1,17 @@
+package dev.plait.examples;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class ChannelExamplesTest {
+  @Test
+  void aReplyMayComeLongAfterTheEndOfItsRequest() throws Exception {
+    assertThat(Printed.by(LateReply::main)).containsExactly("5 bytes");
+  }
+
+  @Test
+  void nettysBootstrapsRunOnStreams() throws Exception {
+    assertThat(Printed.by(SocketChannels::main)).containsExactly("hello, socket");
+  }
+}
