@@ -18,6 +18,7 @@ import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
+import io.netty.util.concurrent.PromiseNotifier;
 import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.List;
@@ -313,13 +314,15 @@ public final class SessionHandler extends ChannelDuplexHandler {
       SocketAddress remote,
       SocketAddress local,
       ChannelPromise promise) {
-    ChannelPromise connected = promise.unvoid();
+    // A promise of its own, to hear of a failure before a listener that closes the channel does.
+    ChannelPromise connected = ctx.newPromise();
     connected.addListener(
         done -> {
           if (!done.isSuccess() && !ctx.channel().isActive()) {
             calls.driver().connectFailed(Futures.asIoException(done.cause()));
           }
         });
+    PromiseNotifier.cascade(false, connected, promise.unvoid());
     ctx.connect(remote, local, connected);
   }
 

@@ -18,7 +18,6 @@ import io.netty.channel.socket.DuplexChannel;
 import io.netty.channel.socket.DuplexChannelConfig;
 import io.netty.util.concurrent.Future;
 import java.net.SocketAddress;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * One stream of a session: a channel of {@link ByteBuf}s on its parent's event loop, with its
@@ -48,18 +47,18 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 public final class StreamChannel extends PipelineChannel implements DuplexChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false, 16);
-  private static final AtomicLong NUMBERS = new AtomicLong();
   private static final int MAX_WEIGHT = 256;
 
   final Child child;
   private final SessionHandler session;
-  private final long number = NUMBERS.incrementAndGet();
+  private final int number;
   private final ChildOptions options;
   private final ChildUnsafe unsafe;
   private final ChannelPipeline pipeline;
 
   StreamChannel(SessionHandler session, Host host) {
     this.session = session;
+    number = host.childrenMade.incrementAndGet();
     child = new Child(host, this);
     options = new ChildOptions(child);
     unsafe = new ChildUnsafe(child);
@@ -229,7 +228,7 @@ public final class StreamChannel extends PipelineChannel implements DuplexChanne
 
   @Override
   public ChannelId id() {
-    return new StreamChannelId(parent().id(), number);
+    return new StreamChannelId(parent().id(), Integer.toUnsignedLong(number));
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.plait.netty;
 
 import io.netty.channel.ChannelId;
 
-/** A child's id: its parent's, and a number that no other child has. */
+/** A child's id: its parent's, and a number that no other child of that parent has. */
 record StreamChannelId(ChannelId parent, long number) implements ChannelId {
   @Override
   public String asShortText() {

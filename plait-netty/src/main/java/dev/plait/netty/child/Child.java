@@ -22,19 +22,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The inside of one stream's channel. It opens the stream, and passes the program's calls and the
- * engine's events to its parts. Methods run on the event loop, but for those that only ask.
+ * engine's events to its parts. The layers below it are superclasses, so that an idle stream pays
+ * for one object. Methods run on the event loop, but for those that only ask.
  */
-public final class Child extends ChildState {
+public final class Child extends ReceivingChild {
   private enum Notice {
     NOT_DUE,
     DUE,
     GIVEN
   }
 
-  final ChildReader reader = new ChildReader(this);
-  final ChildWriter writer = new ChildWriter(this);
-  final Closing closing = new Closing(this, reader, writer);
-  private final Inflow inflow = new Inflow(this, reader, closing);
   private volatile short weight = 1;
   private Notice outputEnd = Notice.NOT_DUE;
 
@@ -48,7 +45,7 @@ public final class Child extends ChildState {
     adopted.attach(this);
     adopted.readInto(reader);
     applyWeight();
-    if (closing.isUpload()) {
+    if (isUpload()) {
       adopted.beginUpload();
     }
     host.roster.add(this);
@@ -82,7 +79,7 @@ public final class Child extends ChildState {
 
   /** Starts a new child and connects it. The promise gets the channel. */
   public void open(ChannelHandler handler, Promise<? extends Channel> promise) {
-    closing.opening = promise;
+    opening = promise;
     start(handler);
     if (isOpen()) {
       openStream(promise);
@@ -94,7 +91,7 @@ public final class Child extends ChildState {
       promise.tryFailure(isOpen() ? new AlreadyConnectedException() : closed());
       return;
     }
-    closing.opening = promise;
+    opening = promise;
     openStream(promise);
   }
 
@@ -102,7 +99,7 @@ public final class Child extends ChildState {
     try {
       adopt(host.engine.open());
     } catch (IOException e) {
-      closing.reset(0, e);
+      reset(0, e);
       return;
     }
     host.turns.wake();
@@ -124,15 +121,15 @@ public final class Child extends ChildState {
   }
 
   private void openTimedOut(int millis) {
-    if (closing.opening != null) {
+    if (opening != null) {
       String why = "open timed out after " + millis + " ms: the peer is not accepting streams";
-      closing.reset(0, new ConnectTimeoutException(why));
+      reset(0, new ConnectTimeoutException(why));
     }
   }
 
   public void onOpened() {
-    Promise<?> promise = closing.opening;
-    closing.opening = null;
+    Promise<?> promise = opening;
+    opening = null;
     if (promise != null && stream != null) {
       streamId = (int) stream.id();
       writer.offer();
@@ -166,29 +163,25 @@ public final class Child extends ChildState {
 
   public void onReadable() {
     reader.markReadable();
-    inflow.deliver();
-  }
-
-  public void onWritable() {
-    closing.releaseIfDone();
+    deliver();
   }
 
   public void onFailed(PlaitException cause) {
-    if (closing.opening != null) {
-      closing.reset(0, cause);
+    if (opening != null) {
+      reset(0, cause);
       return;
     }
     // A session that closes in good order still sends what was flushed.
     if (!(cause instanceof SessionClosedException) || host.engine.isOutputFinished()) {
       writer.fail(cause);
     }
-    closing.releaseIfDone();
-    inflow.report(cause);
+    releaseIfDone();
+    reportFailure(cause);
   }
 
   public void onOutputFinished(SessionClosedException cause) {
     writer.fail(cause);
-    closing.releaseIfDone();
+    releaseIfDone();
   }
 
   /** Handles an exception that reached the end of the pipeline. Thread-safe. */
@@ -197,7 +190,7 @@ public final class Child extends ChildState {
       return;
     }
     LOG.log(System.Logger.Level.WARNING, "resetting " + channel + ": a handler threw", cause);
-    onLoop(() -> closing.reset(0, closing.opening == null ? null : couldNotStart(cause)));
+    onLoop(() -> reset(0, opening == null ? null : couldNotStart(cause)));
   }
 
   private static IOException couldNotStart(Throwable cause) {
@@ -227,17 +220,17 @@ public final class Child extends ChildState {
   private void serveOpen() {
     PlaitException failure = failure();
     if (failure != null) {
-      inflow.report(failure);
+      reportFailure(failure);
     }
     if (writer.hasLostWrite()) {
       if (channel.config().isAutoClose()) {
-        inflow.handOver();
+        handOver();
       } else {
         reportOutputEndLater();
       }
     }
     writer.writability.update();
-    inflow.deliver();
+    deliver();
   }
 
   private void reportOutputEndLater() {
@@ -254,7 +247,7 @@ public final class Child extends ChildState {
     }
     reportOutputEndLater();
     writer.shutdown(promise);
-    closing.closeIfShutDown();
+    closeIfShutDown();
   }
 
   public void shutdownInput(ChannelPromise promise) {
@@ -264,28 +257,7 @@ public final class Child extends ChildState {
     }
     reader.shutdown();
     promise.trySuccess();
-    closing.closeIfShutDown();
-  }
-
-  public void reset(long code) {
-    closing.reset(code, null);
-  }
-
-  public void resetIfStalled() {
-    closing.resetIfStalled();
-  }
-
-  public void beginUpload() {
-    closing.beginUpload();
-    if (stream != null) {
-      stream.beginUpload();
-    }
-  }
-
-  public void resetUnlessFinished() {
-    if (closing.isUnfinishedUpload()) {
-      reset(0);
-    }
+    closeIfShutDown();
   }
 
   public void awaitDelivery(Promise<Void> delivered) {
@@ -327,10 +299,6 @@ public final class Child extends ChildState {
     if (stream != null) {
       stream.setWeight(weight);
     }
-  }
-
-  public ChannelFuture closeFuture() {
-    return closing.closeFuture();
   }
 
   public boolean isInputShutdown() {

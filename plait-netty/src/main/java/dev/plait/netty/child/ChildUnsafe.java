@@ -40,7 +40,7 @@ public final class ChildUnsafe implements Channel.Unsafe {
 
   @Override
   public void close(ChannelPromise promise) {
-    child.closing.closeOrAbort();
+    child.closeOrAbort();
     promise.trySuccess();
   }
 

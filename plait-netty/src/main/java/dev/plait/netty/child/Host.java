@@ -8,6 +8,7 @@ import dev.plait.netty.support.Turns;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
 /** The parts of a session that its children use. */
@@ -20,6 +21,7 @@ public final class Host {
   public final ParentInput input;
   public final ParentOutput output;
   public final Roster roster = new Roster();
+  public final AtomicInteger childrenMade = new AtomicInteger();
 
   final SpareQueues spareQueues = new SpareQueues();
 

@@ -168,7 +168,7 @@ public final class Children implements EngineListener, Backlog {
 
   @Override
   public void onWritable(EngineStream stream) {
-    owner(stream).onWritable();
+    owner(stream).releaseIfDone();
   }
 
   @Override

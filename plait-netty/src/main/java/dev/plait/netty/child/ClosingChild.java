@@ -1,7 +1,7 @@
 package dev.plait.netty.child;
 
-import dev.plait.engine.EngineStream;
 import dev.plait.error.StreamResetException;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.DefaultChannelPromise;
@@ -10,13 +10,12 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ends a child, by a close or a reset. The stream may outlive the channel: after a close it is kept
- * until the flushed writes have gone.
+ * The layer of a child that ends it, by a close or a reset. The stream may outlive the channel:
+ * after a close it is kept until the flushed writes have gone.
  */
-final class Closing {
-  private final ChildState child;
-  private final ChildReader reader;
-  private final ChildWriter writer;
+public abstract class ClosingChild extends ChildState {
+  final ChildReader reader = new ChildReader(this);
+  final ChildWriter writer = new ChildWriter(this);
 
   /** The promise of an open that waits, which the end fails. */
   @Nullable Promise<?> opening;
@@ -27,14 +26,12 @@ final class Closing {
   private volatile boolean announced;
   private boolean upload;
 
-  Closing(ChildState child, ChildReader reader, ChildWriter writer) {
-    this.child = child;
-    this.reader = reader;
-    this.writer = writer;
+  ClosingChild(Host host, Channel channel) {
+    super(host, channel);
   }
 
   /** Thread-safe. */
-  ChannelFuture closeFuture() {
+  public ChannelFuture closeFuture() {
     ChannelPromise future = closeFuture;
     if (future == null) {
       future = makeCloseFuture();
@@ -48,23 +45,32 @@ final class Closing {
   private synchronized ChannelPromise makeCloseFuture() {
     ChannelPromise future = closeFuture;
     if (future == null) {
-      future = new DefaultChannelPromise(child.channel, child.host.loop);
+      future = new DefaultChannelPromise(channel, host.loop);
       future.setUncancellable();
       closeFuture = future;
     }
     return future;
   }
 
-  void beginUpload() {
+  public void beginUpload() {
     upload = true;
+    if (stream != null) {
+      stream.beginUpload();
+    }
   }
 
   boolean isUpload() {
     return upload;
   }
 
-  boolean isUnfinishedUpload() {
+  private boolean isUnfinishedUpload() {
     return upload && !writer.isShutdown();
+  }
+
+  public void resetUnlessFinished() {
+    if (isUnfinishedUpload()) {
+      reset(0);
+    }
   }
 
   void closeIfShutDown() {
@@ -75,27 +81,25 @@ final class Closing {
 
   /** Closes as a socket does, which with {@code SO_LINGER} 0 is by a reset. */
   void closeOrAbort() {
-    if (child.isOpen() && ChildOptions.of(child).resetsOnClose()) {
-      reset(0, null);
+    if (isOpen() && ChildOptions.of(this).resetsOnClose()) {
+      reset(0);
     } else {
       close();
     }
   }
 
   void close() {
-    if (!child.isOpen()) {
+    if (!isOpen()) {
       return;
     }
-    if (child.streamId == 0
-        || isUnfinishedUpload()
-        || (child.phase != Phase.ACTIVE && isHandlingException())) {
-      reset(0, null);
+    if (streamId == 0 || isUnfinishedUpload() || (phase != Phase.ACTIVE && isHandlingException())) {
+      reset(0);
       return;
     }
     markClosed();
-    writer.shutdown(child.channel.unsafe().voidPromise());
+    writer.shutdown(channel.unsafe().voidPromise());
     releaseIfDone();
-    child.host.hasClosedWriter |= child.isListed();
+    host.hasClosedWriter |= isListed();
     announce();
   }
 
@@ -108,51 +112,54 @@ final class Closing {
         .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("exceptionCaught")));
   }
 
+  public void reset(long code) {
+    reset(code, null);
+  }
+
   void reset(long code, @Nullable IOException reason) {
-    boolean wasOpen = child.isOpen();
+    boolean wasOpen = isOpen();
     Promise<?> open = opening;
     opening = null;
     if (wasOpen) {
       markClosed();
     }
-    EngineStream stream = child.stream;
-    if (stream != null && child.isListed()) {
+    if (stream != null && isListed()) {
       stream.reset(code);
       release();
     }
     if (!writer.isEmpty()) {
-      IOException cause = reason != null ? reason : child.failure();
-      writer.fail(cause != null ? cause : child.closed());
+      IOException cause = reason != null ? reason : failure();
+      writer.fail(cause != null ? cause : closed());
     }
     if (wasOpen) {
       announce();
     }
     if (open != null) {
-      open.tryFailure(reason != null ? reason : child.closed());
+      open.tryFailure(reason != null ? reason : closed());
     }
   }
 
   /** A closed child's writes wait for credit, which a peer need never give. */
-  void resetIfStalled() {
-    if (child.isOpen() || writer.isEmpty()) {
+  public void resetIfStalled() {
+    if (isOpen() || writer.isEmpty()) {
       return;
     }
     if (writer.progressedSinceLastAsked()) {
-      child.host.hasClosedWriter = true;
+      host.hasClosedWriter = true;
     } else {
       String why = "it is closed, and the peer takes no more of its bytes (writeTimeout)";
-      reset(0, new StreamResetException(child.stream + " was reset by this end: " + why, 0));
+      reset(0, new StreamResetException(stream + " was reset by this end: " + why, 0));
     }
   }
 
   private void markClosed() {
-    child.phase = child.phase.afterClose();
+    phase = phase.afterClose();
     reader.shutdown();
   }
 
   private void announce() {
-    child.serveLater();
-    child.host.status.publish();
+    serveLater();
+    host.status.publish();
     announced = true;
     ChannelPromise future = closeFuture;
     if (future != null) {
@@ -161,16 +168,15 @@ final class Closing {
   }
 
   /** Lets go of the stream once the channel is closed and nothing is left to send. */
-  void releaseIfDone() {
-    EngineStream stream = child.stream;
-    if (stream != null && child.isListed() && !child.isOpen() && writer.isEmpty()) {
+  public void releaseIfDone() {
+    if (stream != null && isListed() && !isOpen() && writer.isEmpty()) {
       stream.close();
       release();
     }
   }
 
   private void release() {
-    child.host.roster.remove(child);
-    child.host.turns.wake();
+    host.roster.remove(this);
+    host.turns.wake();
   }
 }

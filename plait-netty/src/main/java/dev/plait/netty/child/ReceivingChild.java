@@ -4,13 +4,17 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.plait.engine.EngineStream;
 import dev.plait.error.PlaitException;
+import io.netty.channel.Channel;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
 import java.io.IOException;
 import java.util.Objects;
 
-/** Tells a child's handlers what came from the peer: its bytes, and then its end or a failure. */
-final class Inflow {
+/**
+ * The layer of a child that tells its handlers what came from the peer: its bytes, and then its end
+ * or a failure.
+ */
+public abstract class ReceivingChild extends ClosingChild {
   /** How long a reader may stay paused before bytes that will never be complete. */
   private static final int PATIENCE_SECONDS = 2;
 
@@ -25,103 +29,99 @@ final class Inflow {
     HANDING_OVER
   }
 
-  private final ChildState child;
-  private final ChildReader reader;
-  private final Closing closing;
-  private Failure state = Failure.UNREPORTED;
+  private Failure failureState = Failure.UNREPORTED;
 
-  Inflow(ChildState child, ChildReader reader, Closing closing) {
-    this.child = child;
-    this.reader = reader;
-    this.closing = closing;
+  ReceivingChild(Host host, Channel channel) {
+    super(host, channel);
   }
 
   /** Does nothing until the handlers are there to hear it, or once they have. */
-  void report(PlaitException failure) {
-    if (state == Failure.UNREPORTED && child.phase == Phase.ACTIVE) {
-      state = Failure.REPORTED;
+  void reportFailure(PlaitException failure) {
+    if (failureState == Failure.UNREPORTED && phase == Phase.ACTIVE) {
+      failureState = Failure.REPORTED;
       reader.markReadable();
-      child.channel.pipeline().fireUserEventTriggered(child.host.failureEvent.apply(failure));
+      channel.pipeline().fireUserEventTriggered(host.failureEvent.apply(failure));
     }
   }
 
   /** Has the channel close soon, whether or not its handlers read. */
   void handOver() {
-    if (state != Failure.UNREPORTED) {
-      state = Failure.HANDING_OVER;
+    if (failureState != Failure.UNREPORTED) {
+      failureState = Failure.HANDING_OVER;
     }
   }
 
   void deliver() {
-    EngineStream stream = child.stream;
-    if (stream == null || !reader.mayBeReadable() || child.phase != Phase.ACTIVE) {
+    EngineStream stream = this.stream;
+    if (stream == null || !reader.mayBeReadable() || phase != Phase.ACTIVE) {
       return;
     }
     try {
-      if (child.readPending && reader.unread() > 0) {
+      if (readPending && reader.unread() > 0) {
         reader.deliver(stream);
       }
-      if (state != Failure.UNREPORTED) {
+      if (failureState != Failure.UNREPORTED) {
         deliverAfterFailure(stream);
       }
-      if (reader.unread() == 0 && child.phase == Phase.ACTIVE) {
+      if (reader.unread() == 0 && phase == Phase.ACTIVE) {
         deliverEnd(stream);
       }
     } catch (IOException e) {
-      child.channel.pipeline().fireExceptionCaught(Objects.requireNonNullElse(child.failure(), e));
-      closing.close();
+      channel.pipeline().fireExceptionCaught(Objects.requireNonNullElse(failure(), e));
+      close();
     }
   }
 
   /** Input that is complete waits for its reader without a limit, as a closed socket's does. */
   private void deliverAfterFailure(EngineStream stream) throws IOException {
-    if (state == Failure.HANDING_OVER || child.host.loop.isShuttingDown()) {
+    if (failureState == Failure.HANDING_OVER || host.loop.isShuttingDown()) {
       while (reader.unread() > 0) {
         reader.deliver(stream);
       }
-    } else if (state == Failure.REPORTED && reader.unread() > 0 && !stream.isInputComplete()) {
-      state = Failure.WATCHED;
+    } else if (failureState == Failure.REPORTED
+        && reader.unread() > 0
+        && !stream.isInputComplete()) {
+      failureState = Failure.WATCHED;
       watch();
     }
   }
 
   private void watch() {
     long unread = reader.unread();
-    child.host.loop.schedule(() -> check(unread), PATIENCE_SECONDS, SECONDS);
+    host.loop.schedule(() -> check(unread), PATIENCE_SECONDS, SECONDS);
   }
 
   private void check(long unreadBefore) {
-    if (!child.isOpen() || !child.channel.config().isAutoClose()) {
+    if (!isOpen() || !channel.config().isAutoClose()) {
       return;
     }
     if (reader.unread() < unreadBefore) {
       watch();
     } else {
       handOver();
-      child.serveLater();
+      serveLater();
     }
   }
 
   /** A clean end waits for a read, like bytes. A failure with no bytes before it does not. */
   private void deliverEnd(EngineStream stream) throws IOException {
-    IOException failure = child.failure();
-    if (!child.readPending && failure == null) {
+    IOException failure = failure();
+    if (!readPending && failure == null) {
       return;
     }
     if (reader.takeEnd(stream)) {
-      if (!ChildOptions.of(child).isAllowHalfClosure()) {
-        child.closedByPeer = true;
-        closing.closeOrAbort();
+      if (!ChildOptions.of(this).isAllowHalfClosure()) {
+        closedByPeer = true;
+        closeOrAbort();
         return;
       }
-      child
-          .channel
+      channel
           .pipeline()
           .fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE)
           .fireUserEventTriggered(ChannelInputShutdownReadComplete.INSTANCE);
-      closing.closeIfShutDown();
+      closeIfShutDown();
     }
-    if (failure != null && child.isOpen()) {
+    if (failure != null && isOpen()) {
       throw failure;
     }
   }
