@@ -53,7 +53,8 @@ final class Splice {
       channel.reset(0);
       return;
     }
-    channel.config().setAllowHalfClosure(true);
+    // A failed stream keeps its last bytes inside the budget until the socket has room for them.
+    channel.config().setAllowHalfClosure(true).setAutoClose(false);
     if (inRecords) {
       channel.pipeline().addLast(new Records());
     }
