@@ -39,6 +39,7 @@
     <module>plait-testkit</module>
     <module>leak-check</module>
     <module>plait-netty</module>
+    <module>plait-websocket</module>
     <module>plait-micrometer</module>
     <module>plait-cli</module>
     <module>examples</module>
@@ -89,6 +90,11 @@
       <dependency>
         <groupId>dev.plait</groupId>
         <artifactId>plait-netty</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.plait</groupId>
+        <artifactId>plait-websocket</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

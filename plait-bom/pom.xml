@@ -34,6 +34,11 @@
       </dependency>
       <dependency>
         <groupId>dev.plait</groupId>
+        <artifactId>plait-websocket</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.plait</groupId>
         <artifactId>plait-micrometer</artifactId>
         <version>${project.version}</version>
       </dependency>

@@ -43,6 +43,11 @@
     </dependency>
     <dependency>
       <groupId>dev.plait</groupId>
+      <artifactId>plait-websocket</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.plait</groupId>
       <artifactId>plait-micrometer</artifactId>
       <scope>test</scope>
     </dependency>
