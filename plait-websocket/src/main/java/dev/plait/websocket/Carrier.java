@@ -2,6 +2,7 @@ package dev.plait.websocket;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import dev.plait.config.Protocol;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
@@ -43,6 +44,9 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
   /** The code that answers the end of the input. */
   private int answer;
 
+  /** The session has ended its output in good order, but the Close frame is yet to be sent. */
+  private boolean closeHeldBack;
+
   // Netty calls handlerAdded before anything else.
   @SuppressWarnings("NullAway.Init")
   private ChannelHandlerContext context;
@@ -54,7 +58,7 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
   private Payloads payloads;
 
   @SuppressWarnings("NullAway.Init")
-  private Promise<Void> hungUp;
+  private Promise<Void> peerDone;
 
   Carrier(SessionHandler session, boolean client) {
     this.session = session;
@@ -66,7 +70,7 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
     context = ctx;
     writer = new FrameWriter(ctx);
     payloads = new Payloads(ctx);
-    hungUp = ctx.executor().newPromise();
+    peerDone = ctx.executor().newPromise();
   }
 
   @Override
@@ -113,6 +117,7 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
   @Override
   public void closed(Close close) {
     endInput(Input.CLOSED, close.code());
+    peerDone.trySuccess(null);
     if (close.isOrderly()) {
       context.fireUserEventTriggered(ChannelInputShutdownReadComplete.INSTANCE);
     } else {
@@ -153,7 +158,7 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
     if (reader.isMidMessage()) {
       fail(new IOException("it ended in the middle of a WebSocket message"));
     }
-    hungUp.trySuccess(null);
+    peerDone.trySuccess(null);
   }
 
   @Override
@@ -168,7 +173,12 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
   /** The session then waits, for a bounded time, for the peer's Close frame to end its input. */
   @Override
   public void endOutput() {
-    writer.close(closeCode(Close.NORMAL));
+    int code = closeCode(Close.NORMAL);
+    // A Close frame stops the peer's writes, and Go's smux 2 fails a read that it cannot report.
+    closeHeldBack = code == Close.NORMAL && session.config().protocol() == Protocol.SMUX2;
+    if (!closeHeldBack) {
+      writer.close(code);
+    }
   }
 
   private int closeCode(int withoutFault) {
@@ -185,16 +195,20 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
 
   @Override
   public void close(ChannelHandlerContext ctx, ChannelPromise promise) {
-    ChannelFuture sent = writer.close(closeCode(Close.GOING_AWAY));
-    if (input == Input.OPEN || !ctx.channel().isActive() || ctx.executor().isShuttingDown()) {
-      // The session has done its waiting, or was aborted.
+    ChannelFuture sent = writer.close(closeCode(closeHeldBack ? Close.NORMAL : Close.GOING_AWAY));
+    if (!ctx.channel().isActive() || ctx.executor().isShuttingDown()) {
       ctx.close(promise);
     } else if (input == Input.VIOLATED && ctx.channel() instanceof DuplexChannel socket) {
       // A close with input unread would reset the connection, and could destroy the Close frame.
       sent.addListener(done -> socket.shutdownOutput());
-      closeAfter(hungUp, promise);
-    } else {
+      closeAfter(peerDone, promise);
+    } else if (input != Input.OPEN) {
       closeAfter(sent, promise);
+    } else if (closeHeldBack) {
+      closeAfter(peerDone, promise);
+    } else {
+      // The session has done the waiting, or was aborted.
+      ctx.close(promise);
     }
   }
 

@@ -185,7 +185,7 @@ abstract class Upgrade extends ChannelDuplexHandler {
   private void endSession(ChannelHandlerContext ctx) {
     cancelTimer();
     ConnectionLostException cause =
-        note(state == State.INACTIVE ? "no connection was made" : HUNG_UP, null);
+        note(client && state == State.INACTIVE ? "no connection was made" : HUNG_UP, null);
     try {
       ctx.pipeline().addLast(new Failed(cause), terms.session);
     } finally {

@@ -10,10 +10,12 @@ import static dev.plait.websocket.Frames.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.config.Config;
+import dev.plait.config.Protocol;
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.netty.SessionHandler;
+import dev.plait.netty.StreamChannel;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -131,6 +133,29 @@ class CarrierTest {
     wire.pass(1000);
 
     assertEnded(SessionClosedException.class, "drained by this end");
+  }
+
+  @Test
+  void smux2SendsCloseOnlyOnceThePeerHasReadEverything() {
+    SessionHandler smux = SessionHandler.server(Config.builder().protocol(Protocol.SMUX2).build());
+    try (Wire link = new Wire()) {
+      link.add(WebSocketHandler.server("/mux", smux));
+      link.receive(Wire.http(Wire.REQUEST));
+      StreamChannel stream = smux.open(new Collector()).getNow();
+      stream.writeAndFlush(Unpooled.wrappedBuffer(noise(5)));
+      Future<Void> closed = link.channel.pipeline().close();
+      link.pass(0);
+      link.pass(2000);
+      assertThat(link.sent()).endsWith(noise(5));
+
+      link.receive(frame(BINARY, true, hex("0204 0800 02000000 05000000 00000100")));
+      link.pass(1000);
+      assertThat(link.sent()).isEqualTo(hex("8802 03e8"));
+      assertThat(closed.isDone()).isFalse();
+
+      link.receive(frame(CLOSE, true, hex("03e8")));
+      assertThat(closed.isSuccess()).isTrue();
+    }
   }
 
   @ParameterizedTest

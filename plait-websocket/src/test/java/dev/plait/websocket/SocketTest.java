@@ -36,7 +36,6 @@ class SocketTest {
   @CsvSource({
     "YAMUX, false, false, true",
     "SMUX1, false, false, false",
-    "SMUX2, false, false, true",
     "YAMUX, true, false, false",
     "SMUX1, true, false, true",
     "YAMUX, false, true, true",
