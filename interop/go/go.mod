@@ -3,6 +3,7 @@ module plait/interop/go
 go 1.26.0
 
 require (
+	github.com/coder/websocket v1.8.15
 	github.com/hashicorp/yamux v0.1.2
 	github.com/libp2p/go-yamux/v5 v5.1.0
 	github.com/xtaci/smux v1.5.58

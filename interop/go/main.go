@@ -22,6 +22,7 @@ type options struct {
 	listen, connect   string
 	protocol, library string
 	secretFile, realm string
+	websocket         bool
 
 	window, maxFrame, buffer, maxStreams int
 	keepAlive, keepAliveTimeout          time.Duration
@@ -68,6 +69,7 @@ func parse(args []string, streamLimit int) options {
 	f.StringVar(&o.library, "library", "hashicorp", "the yamux library: hashicorp or libp2p")
 	f.StringVar(&o.secretFile, "secret-file", "", "encrypt with mutual TLS 1.3, keyed by the password in this file")
 	f.StringVar(&o.realm, "realm", "", "salts the password")
+	f.BoolVar(&o.websocket, "websocket", false, "run over a WebSocket at the path / (remote)")
 	f.IntVar(&o.window, "window", 0, "receive window of a stream, in bytes")
 	f.IntVar(&o.maxFrame, "max-frame", 0, "largest frame sent, in bytes (libp2p and smux)")
 	f.IntVar(&o.buffer, "buffer", 0, "read the connection through a buffer of this many bytes")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -14,12 +15,12 @@ import (
 
 // remote makes one connection and obeys the commands on standard input, answering each on a line.
 func remote(o options) error {
-	s, err := connectOnce(o)
+	s, socket, err := connectOnce(o)
 	if err != nil {
 		return err
 	}
 	defer s.Close()
-	c := controller{s, map[int]*labelledStream{}}
+	c := controller{s, socket, map[int]*labelledStream{}}
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		if count, err := c.obey(lines.Text()); err != nil {
 			fmt.Println("error", strings.ReplaceAll(err.Error(), "\n", " "))
@@ -30,21 +31,27 @@ func remote(o options) error {
 	return nil
 }
 
-func connectOnce(o options) (session, error) {
+func connectOnce(o options) (session, net.Conn, error) {
 	e, err := newEndpoint(o, o.connect != "")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var socket net.Conn
-	if e.role == client {
+	switch {
+	case o.websocket && e.role == client:
+		socket, err = dialWebSocket(o.connect)
+	case o.websocket:
+		socket, err = acceptWebSocket(o.listen)
+	case e.role == client:
 		socket, err = net.Dial("tcp", o.connect)
-	} else {
+	default:
 		socket, err = acceptOnce(o.listen)
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return e.start(socket)
+	s, err := e.start(socket)
+	return s, socket, err
 }
 
 func acceptOnce(address string) (net.Conn, error) {
@@ -63,6 +70,7 @@ type labelledStream struct {
 
 type controller struct {
 	session session
+	socket  net.Conn
 	streams map[int]*labelledStream
 }
 
@@ -101,6 +109,11 @@ func (c controller) obey(line string) (int, error) {
 		return 0, errUnsupported
 	case "close-session":
 		return 0, c.session.Close()
+	case "ws-ping", "ws-close", "ws-close-code", "ws-largest":
+		if ws, ok := c.socket.(*webSocket); ok {
+			return ws.obey(command, numbers[0])
+		}
+		return 0, errUnsupported
 	}
 	s, ok := c.streams[numbers[0]]
 	if !ok {
@@ -121,6 +134,10 @@ func (s *labelledStream) obey(command string, number int) (int, error) {
 	switch command {
 	case "write":
 		return number, s.sent.write(s, number)
+	case "write-once":
+		var whole bytes.Buffer
+		_ = s.sent.write(&whole, number) // A buffer takes everything.
+		return s.Write(whole.Bytes())
 	case "read":
 		return s.received.check(s, number)
 	case "read-to-end":
