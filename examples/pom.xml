@@ -41,6 +41,10 @@
     </dependency>
     <dependency>
       <groupId>dev.plait</groupId>
+      <artifactId>plait-websocket</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.plait</groupId>
       <artifactId>plait-micrometer</artifactId>
     </dependency>
     <dependency>

@@ -2,94 +2,75 @@ package dev.plait.examples;
 
 import dev.plait.config.Config;
 import dev.plait.netty.SessionHandler;
-import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
+import dev.plait.websocket.WebSocketHandler;
+import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
-import io.netty.handler.codec.MessageToMessageCodec;
-import io.netty.handler.codec.http.HttpClientCodec;
-import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpServerCodec;
-import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
-import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolConfig;
-import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolHandler;
-import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolHandler.ClientHandshakeStateEvent;
-import io.netty.handler.codec.http.websocketx.WebSocketFrame;
-import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolConfig;
-import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolHandler;
-import io.netty.handler.codec.http.websocketx.WebSocketServerProtocolHandler.HandshakeComplete;
+import io.netty.handler.codec.http.HttpVersion;
 import java.net.InetSocketAddress;
-import java.util.List;
+import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.UUID;
 
 /** yamux in the binary messages of a WebSocket, which browsers and HTTP proxies can carry. */
 public final class OverWebSocket {
-  /** A peer may put a whole batch of yamux frames into one message. */
-  private static final int MAX_RECEIVED = 1 << 20;
-
-  /** What Netty's decoder takes by default. */
-  private static final int MAX_SENT = 1 << 16;
+  private static final String TOKEN = "Bearer " + UUID.randomUUID();
 
   private OverWebSocket() {}
 
   public static void main(String[] args) throws Exception {
     try (NettyLoopback netty = new NettyLoopback()) {
-      InetSocketAddress address = netty.listen(OverWebSocket::serve);
-      SessionHandler session = SessionHandler.client(Config.defaults());
-      Channel connection = netty.dial(address, pipeline -> connect(pipeline, address, session));
-      System.out.println(Exchange.over(session, "hello, WebSocket"));
-      connection.close().sync();
+      greet(netty, netty.listen(OverWebSocket::serve), "hello, WebSocket");
+      greet(netty, netty.listen(OverWebSocket::serveHttp), "hello, HTTP server");
     }
   }
 
-  static void serve(ChannelPipeline pipeline) {
-    pipeline.addLast(
-        new HttpServerCodec(),
-        new HttpObjectAggregator(8192),
-        new WebSocketServerProtocolHandler(
-            WebSocketServerProtocolConfig.newBuilder().maxFramePayloadLength(MAX_RECEIVED).build()),
-        new Bytes(SessionHandler.server(Config.defaults(), new EchoHandler())));
+  private static void greet(NettyLoopback netty, InetSocketAddress address, String greeting)
+      throws InterruptedException {
+    SessionHandler session = SessionHandler.client(Config.defaults());
+    netty.dial(address, pipeline -> connect(pipeline, address, session));
+    System.out.println(Exchange.over(session, greeting));
+    session.close().sync();
   }
 
   static void connect(ChannelPipeline pipeline, InetSocketAddress address, SessionHandler session) {
-    pipeline.addLast(
-        new HttpClientCodec(),
-        new HttpObjectAggregator(8192),
-        new WebSocketClientProtocolHandler(
-            WebSocketClientProtocolConfig.newBuilder()
-                .webSocketUri("ws://localhost:" + address.getPort() + "/")
-                .maxFramePayloadLength(MAX_RECEIVED)
-                .build()),
-        new Bytes(session));
+    URI uri = URI.create("ws://localhost:" + address.getPort() + "/");
+    pipeline.addLast(WebSocketHandler.client(uri, session).header("Authorization", TOKEN));
   }
 
-  /** Turns messages into bytes and back, and starts the session once the handshake is done. */
-  private static final class Bytes extends MessageToMessageCodec<WebSocketFrame, ByteBuf> {
-    private final SessionHandler session;
+  static void serve(ChannelPipeline pipeline) {
+    SessionHandler session = SessionHandler.server(Config.defaults(), new EchoHandler());
+    pipeline.addLast(WebSocketHandler.server("/", session));
+  }
 
-    Bytes(SessionHandler session) {
-      this.session = session;
-    }
+  static void serveHttp(ChannelPipeline pipeline) {
+    pipeline.addLast(new HttpServerCodec(), new Gate());
+  }
 
+  /** An HTTP server's own handler, which decides who gets a session. */
+  private static final class Gate extends SimpleChannelInboundHandler<HttpRequest> {
     @Override
-    public void userEventTriggered(ChannelHandlerContext ctx, Object event) {
-      if (event instanceof HandshakeComplete
-          || event == ClientHandshakeStateEvent.HANDSHAKE_COMPLETE) {
-        ctx.pipeline().addLast(session);
+    protected void channelRead0(ChannelHandlerContext ctx, HttpRequest request) {
+      if (hasToken(request)) {
+        SessionHandler session = SessionHandler.server(Config.defaults(), new EchoHandler());
+        ctx.pipeline().replace(this, null, WebSocketHandler.accept(request, session));
+      } else {
+        ctx.writeAndFlush(
+                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.FORBIDDEN))
+            .addListener(ChannelFutureListener.CLOSE);
       }
-      ctx.fireUserEventTriggered(event);
     }
 
-    @Override
-    protected void decode(ChannelHandlerContext ctx, WebSocketFrame frame, List<Object> out) {
-      out.add(frame.content().retain());
-    }
-
-    @Override
-    protected void encode(ChannelHandlerContext ctx, ByteBuf bytes, List<Object> out) {
-      do {
-        int length = Math.min(bytes.readableBytes(), MAX_SENT);
-        out.add(new BinaryWebSocketFrame(bytes.readRetainedSlice(length)));
-      } while (bytes.isReadable());
+    private static boolean hasToken(HttpRequest request) {
+      return MessageDigest.isEqual(
+          request.headers().get("Authorization", "").getBytes(StandardCharsets.UTF_8),
+          TOKEN.getBytes(StandardCharsets.UTF_8));
     }
   }
 }

@@ -42,7 +42,8 @@ class NettyExamplesTest {
 
   @Test
   void aSessionRunsOverAWebSocket() throws Exception {
-    assertThat(Printed.by(OverWebSocket::main)).containsExactly("hello, WebSocket");
+    assertThat(Printed.by(OverWebSocket::main))
+        .containsExactly("hello, WebSocket", "hello, HTTP server");
   }
 
   @Test
