@@ -173,9 +173,9 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
   /** The session then waits, for a bounded time, for the peer's Close frame to end its input. */
   @Override
   public void endOutput() {
-    int code = closeCode(Close.NORMAL);
+    int code = closeCode(CloseCodes.NORMAL);
     // A Close frame stops the peer's writes, and Go's smux 2 fails a read that it cannot report.
-    closeHeldBack = code == Close.NORMAL && session.config().protocol() == Protocol.SMUX2;
+    closeHeldBack = code == CloseCodes.NORMAL && session.config().protocol() == Protocol.SMUX2;
     if (!closeHeldBack) {
       writer.close(code);
     }
@@ -189,13 +189,14 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
       return withoutFault;
     }
     return cause instanceof ProtocolViolationException
-        ? Close.PROTOCOL_ERROR
-        : Close.INTERNAL_ERROR;
+        ? CloseCodes.PROTOCOL_ERROR
+        : CloseCodes.INTERNAL_ERROR;
   }
 
   @Override
   public void close(ChannelHandlerContext ctx, ChannelPromise promise) {
-    ChannelFuture sent = writer.close(closeCode(closeHeldBack ? Close.NORMAL : Close.GOING_AWAY));
+    ChannelFuture sent =
+        writer.close(closeCode(closeHeldBack ? CloseCodes.NORMAL : CloseCodes.GOING_AWAY));
     if (!ctx.channel().isActive() || ctx.executor().isShuttingDown()) {
       ctx.close(promise);
     } else if (input == Input.VIOLATED && ctx.channel() instanceof DuplexChannel socket) {

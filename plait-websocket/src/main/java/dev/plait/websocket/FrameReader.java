@@ -104,7 +104,8 @@ final class FrameReader {
     switch (opcode) {
       case TEXT ->
           throw new Violation(
-              Close.UNSUPPORTED_DATA, "a WebSocket text message, but a session needs binary ones");
+              CloseCodes.UNSUPPORTED_DATA,
+              "a WebSocket text message, but a session needs binary ones");
       case BINARY, CONTINUATION -> {
         if (inMessage != (opcode == CONTINUATION)) {
           throw new Violation("the fragments of a WebSocket message out of order");

@@ -78,7 +78,7 @@ final class FrameWriter {
       ChannelPromise written = ctx.newPromise();
       closeFrame = written;
       ctx.writeAndFlush(
-          code == Close.NONE ? new CloseWebSocketFrame() : new CloseWebSocketFrame(code, ""),
+          code == CloseCodes.NONE ? new CloseWebSocketFrame() : new CloseWebSocketFrame(code, ""),
           written);
     }
     return closeFrame;

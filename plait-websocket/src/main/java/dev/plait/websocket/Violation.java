@@ -7,7 +7,7 @@ final class Violation extends Exception {
   final int closeCode;
 
   Violation(String what) {
-    this(Close.PROTOCOL_ERROR, what);
+    this(CloseCodes.PROTOCOL_ERROR, what);
   }
 
   Violation(int closeCode, String what) {

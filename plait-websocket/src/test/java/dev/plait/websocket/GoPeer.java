@@ -39,7 +39,7 @@ final class GoPeer implements AutoCloseable {
   static byte[] pattern(int label, int size) {
     byte[] bytes = new byte[size];
     for (int i = 0; i < size; i++) {
-      bytes[i] = (byte) ((label * 1_000_003 + i + 1) * (int) 2_654_435_761L >>> 24);
+      bytes[i] = (byte) (((label * 1_000_003 + i + 1) * (int) 2_654_435_761L) >>> 24);
     }
     return bytes;
   }
