@@ -16,6 +16,8 @@
 
   <properties>
     <lint.futures>OFF</lint.futures>
+    <!-- These tests are over before the optimising compiler could pay for itself. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
   </properties>
 
   <dependencies>

@@ -5,57 +5,48 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.config.Config;
 import dev.plait.config.Protocol;
-import dev.plait.error.ConnectionLostException;
 import dev.plait.netty.SessionHandler;
 import dev.plait.netty.StreamChannel;
-import dev.plait.secure.Encryption;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.handler.ssl.SslHandler;
 import io.netty.util.concurrent.Future;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SocketTest {
-  private static final URI PLAIN = URI.create("ws://localhost/mux");
-  private static final URI SECURE = URI.create("wss://localhost/mux");
-  private static final Encryption KEYS = Encryption.secret("a password for these tests");
+  static final URI PLAIN = URI.create("ws://localhost/mux");
 
   @AutoClose private final Loopback net = new Loopback();
 
   @ParameterizedTest
-  @CsvSource({
-    "YAMUX, false, false, true",
-    "SMUX1, false, false, false",
-    "YAMUX, true, false, false",
-    "SMUX1, true, false, true",
-    "YAMUX, false, true, true",
-    "SMUX2, true, true, false"
-  })
-  void aCloseRightAfterAWriteDeliversIt(
-      Protocol protocol, boolean wss, boolean encrypted, boolean fromClient) throws Exception {
-    Config.Builder settings = Config.builder().protocol(protocol);
-    Config config = (encrypted ? settings.encryption(KEYS) : settings).build();
+  @CsvSource({"YAMUX, true", "YAMUX, false", "SMUX1, true", "SMUX1, false"})
+  void aCloseRightAfterAWriteDeliversIt(Protocol protocol, boolean fromClient) throws Exception {
+    assertACloseDelivers(
+        Config.builder().protocol(protocol).build(),
+        fromClient,
+        (client, server) ->
+            net.dial(net.listen(serving(server)), WebSocketHandler.client(PLAIN, client)));
+  }
+
+  static void assertACloseDelivers(
+      Config config, boolean fromClient, BiConsumer<SessionHandler, SessionHandler> connect)
+      throws Exception {
     Collector inbound = new Collector();
     SessionHandler client = SessionHandler.client(config, inbound);
     SessionHandler server = SessionHandler.server(config, inbound);
     SessionHandler sender = fromClient ? client : server;
     Future<StreamChannel> open = sender.open(new Collector());
-    if (wss) {
-      int port = net.listen(new SslHandler(KEYS.newServerEngine()), serving(server));
-      net.dial(port, clientTls(), WebSocketHandler.client(SECURE, client));
-    } else {
-      net.dial(net.listen(serving(server)), WebSocketHandler.client(PLAIN, client));
-    }
+    connect.accept(client, server);
     byte[] bytes = noise(400_000);
 
     StreamChannel stream = open.get();
@@ -101,7 +92,7 @@ class SocketTest {
 
   @Test
   void aRefusedConnectionFailsTheSession() throws Exception {
-    SessionHandler session = SessionHandler.client(Config.builder().encryption(KEYS).build());
+    SessionHandler session = SessionHandler.client(Config.defaults());
     Future<StreamChannel> open = session.open(new Collector());
     try (Socket notListening = new Socket()) {
       notListening.bind(new InetSocketAddress(Loopback.HOST, 0));
@@ -111,19 +102,6 @@ class SocketTest {
       assertThat(session.whenClosed().get()).hasCauseInstanceOf(ConnectException.class);
     }
     assertThat(open.await().cause()).hasMessageContaining("upgrade failed: ");
-    assertThat(session.handshakeFuture().await().cause()).hasMessageContaining("upgrade failed: ");
-  }
-
-  @Test
-  void aPlainRequestToATlsServerIsNotQuoted() throws Exception {
-    SessionHandler client = SessionHandler.client(Config.defaults());
-    SessionHandler server = SessionHandler.server(Config.defaults());
-    int port = net.listen(new SslHandler(KEYS.newServerEngine()), serving(server));
-
-    net.dial(port, WebSocketHandler.client(PLAIN, client));
-
-    assertThat(server.whenClosed().get()).hasMessageEndingWith("does not speak TLS").hasNoCause();
-    assertThat(client.whenClosed().get()).isInstanceOf(ConnectionLostException.class);
   }
 
   @Test
@@ -138,11 +116,7 @@ class SocketTest {
     assertThat(server.whenClosed().get()).hasMessageContaining("text message");
   }
 
-  private static WebSocketHandler serving(SessionHandler session) {
+  static WebSocketHandler serving(SessionHandler session) {
     return WebSocketHandler.server("/mux", session);
-  }
-
-  private static SslHandler clientTls() throws Exception {
-    return new SslHandler(KEYS.newClientEngine(null));
   }
 }
