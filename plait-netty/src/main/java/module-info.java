@@ -11,6 +11,6 @@ module dev.plait.netty {
   requires io.netty.resolver;
 
   exports dev.plait.netty;
-  exports dev.plait.netty.parent to
+  exports dev.plait.netty.carrier to
       dev.plait.websocket;
 }

@@ -7,7 +7,7 @@ import dev.plait.error.ConnectionLostException;
 import dev.plait.error.ProtocolViolationException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.netty.SessionHandler;
-import dev.plait.netty.parent.EndsOutput;
+import dev.plait.netty.carrier.EndsOutput;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelFuture;
@@ -172,13 +172,14 @@ final class Carrier extends ChannelDuplexHandler implements EndsOutput, FrameRea
 
   /** The session then waits, for a bounded time, for the peer's Close frame to end its input. */
   @Override
-  public void endOutput() {
+  public boolean endOutput() {
     int code = closeCode(CloseCodes.NORMAL);
     // A Close frame stops the peer's writes, and Go's smux 2 fails a read that it cannot report.
     closeHeldBack = code == CloseCodes.NORMAL && session.config().protocol() == Protocol.SMUX2;
     if (!closeHeldBack) {
       writer.close(code);
     }
+    return !closeHeldBack;
   }
 
   private int closeCode(int withoutFault) {

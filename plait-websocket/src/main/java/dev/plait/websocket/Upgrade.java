@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.plait.error.ConnectionLostException;
 import dev.plait.error.SessionClosedException;
-import dev.plait.netty.parent.FailedStart;
+import dev.plait.netty.carrier.FailedStart;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelFutureListener;

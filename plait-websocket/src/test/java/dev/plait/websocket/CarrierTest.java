@@ -149,7 +149,7 @@ class CarrierTest {
       assertThat(link.sent()).endsWith(noise(5));
 
       link.receive(frame(BINARY, true, hex("0204 0800 02000000 05000000 00000100")));
-      link.pass(1000);
+      link.pass(0);
       assertThat(link.sent()).isEqualTo(hex("8802 03e8"));
       assertThat(closed.isDone()).isFalse();
 

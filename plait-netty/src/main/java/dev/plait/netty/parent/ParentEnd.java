@@ -2,6 +2,7 @@ package dev.plait.netty.parent;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.plait.netty.carrier.EndsOutput;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
@@ -19,8 +20,7 @@ public final class ParentEnd {
   public static boolean shutdownOutput(ChannelHandlerContext ctx) {
     for (ChannelHandler handler : ctx.pipeline().toMap().values()) {
       if (handler instanceof EndsOutput carrier) {
-        carrier.endOutput();
-        return true;
+        return carrier.endOutput();
       }
     }
     if (!(ctx.channel() instanceof DuplexChannel duplex)) {

@@ -6,6 +6,7 @@ import dev.plait.engine.Engine;
 import dev.plait.error.PlaitException;
 import dev.plait.error.SessionClosedException;
 import dev.plait.netty.accept.Taker;
+import dev.plait.netty.carrier.FailedStart;
 import dev.plait.netty.child.Child;
 import dev.plait.netty.child.Host;
 import dev.plait.netty.parent.ParentEnd;
@@ -15,11 +16,13 @@ import dev.plait.netty.parent.ParentPoller;
 import dev.plait.netty.support.Futures;
 import dev.plait.netty.support.Turns;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.Future;
 import io.netty.util.concurrent.Promise;
 import java.io.IOException;
+import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -77,6 +80,11 @@ public final class Driver {
     children = new Children(host, plan.taker, plan.newChild);
     dispatch = children::dispatch;
     exitDelay = ExitDelay.start(host);
+    for (Map.Entry<String, ChannelHandler> below : ctx.pipeline()) {
+      if (below.getValue() instanceof FailedStart carrier) {
+        engine.inputEnded(carrier.cause());
+      }
+    }
   }
 
   public void receive(ByteBuf bytes) {

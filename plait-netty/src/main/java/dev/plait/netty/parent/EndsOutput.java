@@ -1,7 +1,0 @@
-package dev.plait.netty.parent;
-
-/** A handler below a session that has its own way to say that no more bytes follow. */
-public interface EndsOutput {
-  /** Called once, after the session's last write, instead of a half-close of the socket. */
-  void endOutput();
-}
