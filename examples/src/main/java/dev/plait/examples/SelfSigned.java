@@ -25,17 +25,29 @@ final class SelfSigned {
   private SelfSigned() {}
 
   /** Returns a context that presents this process's key and trusts no other. */
-  static synchronized SSLContext context() throws IOException, GeneralSecurityException {
+  static SSLContext context() throws IOException, GeneralSecurityException {
+    SSLContext context = SSLContext.getInstance("TLSv1.3");
+    context.init(keys().getKeyManagers(), trust().getTrustManagers(), null);
+    return context;
+  }
+
+  static KeyManagerFactory keys() throws IOException, GeneralSecurityException {
+    KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+    keys.init(store(), PASSWORD.toCharArray());
+    return keys;
+  }
+
+  static TrustManagerFactory trust() throws IOException, GeneralSecurityException {
+    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
+    trust.init(store());
+    return trust;
+  }
+
+  private static synchronized KeyStore store() throws IOException, GeneralSecurityException {
     if (store == null) {
       store = generate();
     }
-    KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
-    keys.init(store, PASSWORD.toCharArray());
-    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-    trust.init(store);
-    SSLContext context = SSLContext.getInstance("TLSv1.3");
-    context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
-    return context;
+    return store;
   }
 
   private static KeyStore generate() throws IOException, GeneralSecurityException {
