@@ -4,7 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.plait.config.Config;
 import dev.plait.netty.SessionHandler;
-import dev.plait.netty.StreamServerChannel;
+import dev.plait.netty.StreamAcceptor;
+import dev.plait.netty.StreamServerSocketChannel;
+import dev.plait.netty.StreamSocketChannel;
 import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
 import io.grpc.MethodDescriptor;
@@ -18,7 +20,10 @@ import io.grpc.stub.BlockingClientCall;
 import io.grpc.stub.ClientCalls;
 import io.grpc.stub.ServerCalls;
 import io.grpc.stub.StreamObserver;
-import io.netty.channel.local.LocalAddress;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -35,31 +40,38 @@ public final class GrpcBehindNat {
   private static final MethodDescriptor<String, String> SHOUT =
       method("Shout", MethodType.BIDI_STREAMING);
 
-  /** gRPC wants an address at both ends. Nothing is bound or dialled there. */
-  private static final LocalAddress LABEL = new LocalAddress("agent");
-
   private GrpcBehindNat() {}
 
+  static NettyServerBuilder server(
+      ChannelFactory<StreamServerSocketChannel> servers, EventLoopGroup loops) {
+    return NettyServerBuilder.forPort(443)
+        .channelFactory(servers)
+        .bossEventLoopGroup(loops)
+        .workerEventLoopGroup(loops);
+  }
+
+  static NettyChannelBuilder client(
+      String host, ChannelFactory<StreamSocketChannel> clients, EventLoopGroup loops) {
+    // Given an address instead of a target string, gRPC looks up no name and no proxy.
+    return NettyChannelBuilder.forAddress(InetSocketAddress.createUnresolved(host, 443))
+        .channelFactory(clients)
+        .eventLoopGroup(loops);
+  }
+
   public static void main(String[] args) throws Exception {
+    EventLoopGroup loops = new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory());
     try (NettyLoopback netty = new NettyLoopback()) {
-      StreamServerChannel inbound = new StreamServerChannel();
+      StreamAcceptor acceptor = new StreamAcceptor();
+      SessionHandler agent = SessionHandler.client(Config.defaults(), acceptor);
       Server server =
-          NettyServerBuilder.forAddress(LABEL)
-              .channelFactory(() -> inbound)
-              .bossEventLoopGroup(netty.group)
-              .workerEventLoopGroup(netty.group)
+          server(() -> new StreamServerSocketChannel(acceptor), loops)
               .addService(service())
               .build()
               .start();
-      SessionHandler agent = SessionHandler.client(Config.defaults(), inbound);
 
       SessionHandler hub = acceptFrom(agent, netty);
       ManagedChannel channel =
-          NettyChannelBuilder.forAddress(LABEL)
-              .channelFactory(hub::newChannel, LocalAddress.class)
-              .eventLoopGroup(netty.group)
-              .usePlaintext()
-              .build();
+          client("agent", () -> new StreamSocketChannel(hub), loops).usePlaintext().build();
       try {
         call(channel);
       } finally {
@@ -67,6 +79,8 @@ public final class GrpcBehindNat {
         server.shutdown().awaitTermination(10, TimeUnit.SECONDS);
       }
       agent.drain().sync();
+    } finally {
+      loops.shutdownGracefully(0, 10, TimeUnit.SECONDS).sync();
     }
   }
 

@@ -22,6 +22,7 @@ import io.netty.handler.ssl.SslContext;
 import java.util.Arrays;
 import org.junit.jupiter.api.Test;
 
+/** gRPC on {@code newChannel} and {@code StreamServerChannel}, which share the session's loop. */
 class GrpcOverTlsTest {
   private static final LocalAddress LABEL = new LocalAddress("tls");
 
