@@ -72,16 +72,20 @@ public final class PeerProcess implements AutoCloseable {
 
   private static synchronized void build() throws IOException, InterruptedException {
     if (!built) {
-      Process build =
-          new ProcessBuilder(ROOT.resolve("interop/build").toString())
-              .redirectErrorStream(true)
-              .start();
-      String output = new String(build.getInputStream().readAllBytes(), UTF_8);
-      assertThat(build.waitFor())
-          .as("exit status of interop/build, which said:%n%s", output)
-          .isZero();
+      build(List.of());
       built = true;
     }
+  }
+
+  /** Runs interop/build with these arguments. */
+  public static void build(List<String> peers) throws IOException, InterruptedException {
+    List<String> command = new ArrayList<>(List.of(ROOT.resolve("interop/build").toString()));
+    command.addAll(peers);
+    Process build = new ProcessBuilder(command).redirectErrorStream(true).start();
+    String output = new String(build.getInputStream().readAllBytes(), UTF_8);
+    assertThat(build.waitFor())
+        .as("exit status of interop/build, which said:%n%s", output)
+        .isZero();
   }
 
   private void collectLines() {
