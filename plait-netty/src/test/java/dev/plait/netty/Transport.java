@@ -10,8 +10,7 @@ import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
-import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.net.InetAddress;
@@ -26,7 +25,8 @@ final class Transport implements AutoCloseable {
     SMUX2
   }
 
-  private final EventLoopGroup loop = new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory());
+  @SuppressWarnings("deprecation") // These tests also run on Netty 4.1, which has no other group.
+  private final EventLoopGroup loop = new NioEventLoopGroup(1);
 
   /** Returns a bootstrap, with no handler, whose channels reach {@code accepted}. */
   Bootstrap to(Kind kind, ChannelHandler accepted) {

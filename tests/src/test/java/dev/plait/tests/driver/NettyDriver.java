@@ -4,12 +4,10 @@ import dev.plait.config.Config;
 import dev.plait.error.PlaitException;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.IoHandlerFactory;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.epoll.EpollDomainSocketChannel;
-import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollEventLoopGroup;
 import io.netty.channel.epoll.EpollSocketChannel;
-import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioDomainSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -21,17 +19,18 @@ import java.lang.reflect.Field;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.SocketChannel;
+import java.util.concurrent.ThreadFactory;
 
 /** {@link dev.plait.netty.SessionHandler} on one of Netty's transports. */
 final class NettyDriver implements Driver {
   private final boolean epoll;
   private final EventLoopGroup group;
 
+  @SuppressWarnings("deprecation") // These tests also run on Netty 4.1, which has no other group.
   NettyDriver(boolean epoll) {
     this.epoll = epoll;
-    IoHandlerFactory transport = epoll ? EpollIoHandler.newFactory() : NioIoHandler.newFactory();
-    group =
-        new MultiThreadIoEventLoopGroup(2, new DefaultThreadFactory(toString(), true), transport);
+    ThreadFactory threads = new DefaultThreadFactory(toString(), true);
+    group = epoll ? new EpollEventLoopGroup(2, threads) : new NioEventLoopGroup(2, threads);
   }
 
   @Override

@@ -15,9 +15,8 @@ import io.netty.channel.ChannelHandler.Sharable;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoopGroup;
-import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.ByteArrayOutputStream;
@@ -55,9 +54,9 @@ enum PoolKind {
     void close() throws IOException;
   }
 
+  @SuppressWarnings("deprecation") // These tests also run on Netty 4.1, which has no other group.
   static final EventLoopGroup LOOPS =
-      new MultiThreadIoEventLoopGroup(
-          2, new DefaultThreadFactory("pool-test", true), NioIoHandler.newFactory());
+      new NioEventLoopGroup(2, new DefaultThreadFactory("pool-test", true));
 
   static Bootstrap bootstrap() {
     return new Bootstrap().group(LOOPS).channel(NioSocketChannel.class);
