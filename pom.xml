@@ -278,7 +278,7 @@
             <java>
               <includes>
                 <include>src/*/java/**/*.java</include>
-                <include>.ci/*.java</include>
+                <include>.ci/**/*.java</include>
               </includes>
               <googleJavaFormat>
                 <version>${google-java-format.version}</version>
