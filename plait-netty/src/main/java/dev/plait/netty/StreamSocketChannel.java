@@ -3,10 +3,10 @@ package dev.plait.netty;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.plait.netty.socket.Addresses;
-import dev.plait.netty.socket.ClosesWithLoop;
 import dev.plait.netty.socket.SocketOptions;
 import dev.plait.netty.socket.SocketReader;
 import dev.plait.netty.socket.SocketWriter;
+import dev.plait.netty.support.ClosesWithLoop;
 import dev.plait.netty.support.Tasks;
 import io.netty.channel.AbstractChannel;
 import io.netty.channel.ChannelFuture;

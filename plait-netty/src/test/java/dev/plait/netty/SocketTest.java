@@ -20,6 +20,7 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.nio.NioEventLoopGroup;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.concurrent.EventExecutor;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -40,7 +41,13 @@ class SocketTest {
 
   @AfterEach
   void stop() throws Exception {
-    group.shutdownGracefully(0, 10, SECONDS).sync();
+    for (EventExecutor loop : group) {
+      // From a task, since then Netty's first 4.2 releases leave their sockets open.
+      if (!loop.isShuttingDown()) {
+        loop.execute(() -> loop.shutdownGracefully(0, 10, SECONDS));
+      }
+    }
+    group.terminationFuture().sync();
   }
 
   private Channel connect(ChannelHandler client, ChannelHandler server) throws Exception {

@@ -15,6 +15,8 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.net.InetAddress;
 import java.net.SocketAddress;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 
 /** Runs one program over loopback sockets, which are the measure, or over a session's streams. */
 final class Transport implements AutoCloseable {
@@ -27,6 +29,8 @@ final class Transport implements AutoCloseable {
 
   @SuppressWarnings("deprecation") // These tests also run on Netty 4.1, which has no other group.
   private final EventLoopGroup loop = new NioEventLoopGroup(1);
+
+  private final List<Channel> sockets = new CopyOnWriteArrayList<>();
 
   /** Returns a bootstrap, with no handler, whose channels reach {@code accepted}. */
   Bootstrap to(Kind kind, ChannelHandler accepted) {
@@ -51,16 +55,30 @@ final class Transport implements AutoCloseable {
         new ServerBootstrap()
             .group(loop)
             .channel(NioServerSocketChannel.class)
-            .childHandler(initializer(channel -> channel.pipeline().addLast(accepted)))
+            .childHandler(initializer(channel -> accept(channel, accepted)))
             .bind(InetAddress.getLoopbackAddress(), 0)
             .syncUninterruptibly()
             .channel()
             .localAddress();
-    return new Bootstrap().group(loop).channel(NioSocketChannel.class).remoteAddress(address);
+    return new Bootstrap().group(loop).channelFactory(this::newSocket).remoteAddress(address);
+  }
+
+  private void accept(Channel socket, ChannelHandler handler) {
+    sockets.add(socket);
+    socket.pipeline().addLast(handler);
+  }
+
+  private Channel newSocket() {
+    Channel socket = new NioSocketChannel();
+    sockets.add(socket);
+    return socket;
   }
 
   @Override
   public void close() {
+    // Netty's first 4.2 releases may leave them open, with their buffers.
+    loop.submit(() -> sockets.forEach(socket -> socket.unsafe().close(socket.voidPromise())))
+        .syncUninterruptibly();
     loop.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
   }
 }

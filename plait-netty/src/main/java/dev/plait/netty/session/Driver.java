@@ -13,6 +13,7 @@ import dev.plait.netty.parent.ParentEnd;
 import dev.plait.netty.parent.ParentInput;
 import dev.plait.netty.parent.ParentOutput;
 import dev.plait.netty.parent.ParentPoller;
+import dev.plait.netty.support.ClosesWithLoop;
 import dev.plait.netty.support.Futures;
 import dev.plait.netty.support.Turns;
 import io.netty.buffer.ByteBuf;
@@ -62,6 +63,9 @@ public final class Driver {
   private final ExitDelay exitDelay;
   private final Runnable dispatch;
 
+  /** In Netty's first 4.2 releases, a loop that shuts down may leave its sockets open. */
+  private final ClosesWithLoop parentCloser;
+
   private State state = State.RUNNING;
   private boolean closeReported;
 
@@ -85,6 +89,8 @@ public final class Driver {
         engine.inputEnded(carrier.cause());
       }
     }
+    parentCloser = new ClosesWithLoop(ctx.channel());
+    parentCloser.register();
   }
 
   public void receive(ByteBuf bytes) {
@@ -203,6 +209,7 @@ public final class Driver {
   private void terminate() {
     poller.stop();
     exitDelay.stop();
+    parentCloser.deregister();
     turns.cancelTimer();
     input.discard();
     output.discard(engine.closeCause().orElseThrow());

@@ -1,4 +1,4 @@
-package dev.plait.netty.socket;
+package dev.plait.netty.support;
 
 import io.netty.channel.Channel;
 import io.netty.util.concurrent.SingleThreadEventExecutor;
