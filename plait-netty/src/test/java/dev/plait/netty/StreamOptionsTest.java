@@ -115,7 +115,8 @@ class StreamOptionsTest {
                 })
             .get();
 
-    assertThat((long) writes * LARGE.length).isLessThan(shaper.getMaxWriteSize() + LARGE.length);
+    // A new shaper may let its first write through.
+    assertThat((writes - 1L) * LARGE.length).isLessThan(shaper.getMaxWriteSize() + LARGE.length);
   }
 
   @Test
