@@ -43,6 +43,7 @@ class StartFailureTest {
   }
 
   @Test
+  @SuppressWarnings("deprecation") // Programs still give handlers another executor.
   void onAnotherExecutor() throws Exception {
     Future<?> early = session.open(new Recorder());
     Channel parent =

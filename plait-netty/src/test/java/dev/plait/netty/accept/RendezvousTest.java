@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.plait.netty.child.Child;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -12,7 +13,8 @@ import org.junit.jupiter.api.Test;
 class RendezvousTest {
   private final Rendezvous rendezvous = new Rendezvous();
   private final ArrayDeque<Session> woken = new ArrayDeque<>();
-  private final Consumer<Child> listener = child -> {};
+  private final List<Child> taken = new ArrayList<>();
+  private final Consumer<Child> listener = taken::add;
 
   private final class Session implements Backlog {
     boolean alive = true;
@@ -31,9 +33,9 @@ class RendezvousTest {
     }
 
     void offer() {
-      boolean taken = true;
-      while (taken) {
-        taken = rendezvous.takeFrom(this);
+      boolean more = true;
+      while (more) {
+        more = rendezvous.takeFrom(this);
       }
     }
 
@@ -72,7 +74,7 @@ class RendezvousTest {
       read(listener);
     }
 
-    assertThat(busy.streams).isZero();
+    assertThat(taken).hasSize(3100);
     assertThat(idle).allMatch(session -> session.wakes == 0);
   }
 
