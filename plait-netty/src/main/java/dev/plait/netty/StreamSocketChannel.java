@@ -1,18 +1,18 @@
 package dev.plait.netty;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import dev.plait.netty.socket.Addresses;
+import dev.plait.netty.socket.Dial;
+import dev.plait.netty.socket.Dial.Opener;
 import dev.plait.netty.socket.SocketOptions;
 import dev.plait.netty.socket.SocketReader;
 import dev.plait.netty.socket.SocketWriter;
+import dev.plait.netty.socket.Wakeup;
 import dev.plait.netty.support.ClosesWithLoop;
 import dev.plait.netty.support.Tasks;
 import io.netty.channel.AbstractChannel;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelMetadata;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
@@ -20,9 +20,7 @@ import io.netty.channel.socket.ServerSocketChannel;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.SocketChannelConfig;
 import io.netty.util.concurrent.Future;
-import io.netty.util.concurrent.Promise;
 import java.io.IOException;
-import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.nio.channels.AlreadyBoundException;
@@ -30,10 +28,9 @@ import java.nio.channels.AlreadyConnectedException;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.ConnectionPendingException;
 import java.nio.channels.NotYetConnectedException;
-import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,36 +48,34 @@ import org.jspecify.annotations.Nullable;
 public final class StreamSocketChannel extends AbstractChannel implements SocketChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false, 16);
 
-  private interface Opener {
-    Future<StreamChannel> open(ChannelHandler handler, int timeoutMillis);
-  }
-
   /** In order; it may skip states but never goes back. */
   private enum State {
     NEW,
     CONNECTING,
     CONNECTED,
+    /** Its close waits for {@code SO_LINGER}, and its handlers hear nothing until then. */
+    LINGERING,
     CLOSED
   }
 
   private final Opener opener;
   private final SocketOptions options = new SocketOptions(this);
-  private final StreamLink link = new StreamLink(options, this::serveLater);
+  private final Wakeup wakeup = new Wakeup(this, this::serve);
+  private final StreamLink link = new StreamLink(options, wakeup);
   private final SocketReader reader = new SocketReader(this, options, link);
   private final SocketWriter writer = new SocketWriter(options, link);
   private final ClosesWithLoop closer = new ClosesWithLoop(this);
-  private final AtomicBoolean due = new AtomicBoolean();
 
   private volatile State state = State.NEW;
   private volatile @Nullable StreamChannel stream;
   private volatile @Nullable InetSocketAddress local;
   private volatile @Nullable InetSocketAddress remote;
-  private volatile boolean outputShutdown;
-  private @Nullable ChannelPromise connecting;
+  private volatile boolean everRegistered;
+  private @Nullable Dial dial;
 
   /** Makes a channel that opens its stream on {@code session}. */
   public StreamSocketChannel(SessionHandler session) {
-    this(null, on(Objects.requireNonNull(session, "session")));
+    this(null, StreamLink.opener(Objects.requireNonNull(session, "session")));
   }
 
   /**
@@ -88,12 +83,12 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
    * a library that reconnects by itself outlives any one session.
    */
   public StreamSocketChannel(SessionHandlerPool pool) {
-    this(null, on(Objects.requireNonNull(pool, "pool")));
+    this(null, StreamLink.opener(Objects.requireNonNull(pool, "pool")));
   }
 
   /** Call it on the event loop of {@code accepted}, which is not yet registered. */
   StreamSocketChannel(ServerSocketChannel server, StreamChannel accepted) {
-    this(server, on(accepted.session()));
+    this(server, StreamLink.opener(accepted.session()));
     accepted.child.start(link);
     connected(accepted, server.localAddress(), null);
   }
@@ -103,22 +98,14 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
     this.opener = opener;
   }
 
-  private static Opener on(SessionHandler session) {
-    return (handler, millis) ->
-        session.open(
-            handler, StreamSettings.NONE.option(ChannelOption.CONNECT_TIMEOUT_MILLIS, millis));
-  }
-
-  private static Opener on(SessionHandlerPool pool) {
-    return (handler, millis) -> pool.open(handler, Duration.ofMillis(millis));
-  }
-
   private void connected(
-      StreamChannel opened, @Nullable SocketAddress here, @Nullable SocketAddress there) {
-    stream = opened;
+      Channel opened, @Nullable SocketAddress here, @Nullable SocketAddress there) {
+    dial = null;
+    stream = (StreamChannel) opened;
     local = Addresses.complete(here, opened.localAddress());
     remote = Addresses.complete(there, opened.remoteAddress());
     state = State.CONNECTED;
+    poll();
   }
 
   /**
@@ -156,7 +143,8 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
 
   @Override
   public boolean isActive() {
-    return state == State.CONNECTED;
+    State now = state;
+    return now == State.CONNECTED || now == State.LINGERING;
   }
 
   @Override
@@ -176,7 +164,7 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
 
   @Override
   public boolean isOutputShutdown() {
-    return outputShutdown || !isActive();
+    return writer.isShutdown() || !isActive();
   }
 
   @Override
@@ -204,7 +192,7 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
     return whileActive(
         promise,
         () -> {
-          reader.shutdown();
+          endInput();
           promise.trySuccess();
         });
   }
@@ -219,7 +207,7 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
     return whileActive(
         promise,
         () -> {
-          reader.shutdown();
+          endInput();
           socketUnsafe().endOutput(promise);
         });
   }
@@ -240,28 +228,31 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
     return promise;
   }
 
-  /** Thread-safe. Events always wait for a task of their own, so that no handler is re-entered. */
-  private void serveLater() {
-    if (isRegistered() && due.compareAndSet(false, true)) {
-      Tasks.later(eventLoop(), this::serve);
-    }
+  private void endInput() {
+    reader.shutdown();
+    wakeup.run();
   }
 
   private void serve() {
-    due.set(false);
-    if (!eventLoop().inEventLoop()) {
-      serveLater();
-      return;
+    if (dial != null) {
+      dial.finish();
     }
-    if (isRegistered() && isActive()) {
-      reader.deliver();
+    if (state == State.CONNECTED && reader.deliver()) {
+      poll();
     }
-    if (isActive() && reader.isBroken()) {
+    if (state == State.CONNECTED && reader.isBroken()) {
       reader.deliverFailure();
       socketUnsafe().resumeWrites();
       unsafe().close(unsafe().voidPromise());
-    } else if (isActive() && writer.isWaiting()) {
+    } else if (state == State.CONNECTED && writer.isWaiting()) {
       socketUnsafe().resumeWrites();
+    }
+  }
+
+  /** Starts before any handler runs, since a reset drops the bytes that the stream still has. */
+  private void poll() {
+    if (everRegistered && state == State.CONNECTED && reader.poll()) {
+      wakeup.run();
     }
   }
 
@@ -292,9 +283,10 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
   @Override
   @SuppressWarnings("deprecation") // Netty 4.1 has no other.
   protected void doRegister() {
+    everRegistered = true;
     closer.register();
-    // The stream may have ended before there was a loop to tell.
-    Tasks.later(eventLoop(), this::serve);
+    poll();
+    wakeup.registering();
   }
 
   @Override
@@ -312,9 +304,8 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
 
   @Override
   protected void doBeginRead() {
-    if (isActive() && reader.beginRead()) {
-      serveLater();
-    }
+    reader.beginRead();
+    poll();
   }
 
   @Override
@@ -325,14 +316,13 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
   @Override
   protected void doWrite(ChannelOutboundBuffer writes) throws IOException {
     if (!writer.write(writes)) {
-      serveLater();
+      wakeup.run();
     }
   }
 
   @Override
   protected void doShutdownOutput() {
-    outputShutdown = true;
-    link.shutdownOutput(() -> {});
+    writer.shutdown();
   }
 
   @Override
@@ -342,16 +332,16 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
 
   @Override
   protected void doClose() {
-    State before = state;
+    boolean wasActive = isActive();
     state = State.CLOSED;
-    if (connecting != null) {
-      connecting.tryFailure(new ClosedChannelException());
+    if (dial != null) {
+      dial.abandon();
     }
-    if (before != State.CONNECTED) {
+    if (!wasActive) {
       return;
     }
-    boolean neverAccepted = parent() != null && !isRegistered();
-    if (neverAccepted || options.getSoLinger() == 0) {
+    // A stream that the server dropped before any handler saw it must not seem to end well.
+    if (!everRegistered || options.getSoLinger() == 0) {
       link.reset();
     } else {
       link.close();
@@ -368,55 +358,13 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
       if (state != State.NEW) {
         promise.tryFailure(
             isActive() ? new AlreadyConnectedException() : new ConnectionPendingException());
-        closeIfClosed();
         return;
       }
-      state = State.CONNECTING;
-      connecting = promise;
       SocketAddress bound = here != null ? here : local;
-      EventLoop loop = eventLoop();
-      Future<StreamChannel> open = opener.open(link, options.getConnectTimeoutMillis());
-      open.addListener(
-          done -> {
-            if (!Tasks.later(loop, () -> finishConnect(open, promise, bound, there))
-                && done.isSuccess()) {
-              link.reset();
-            }
-          });
-      promise.addListener(
-          done -> {
-            if (!done.isSuccess()) {
-              open.cancel(false);
-              close(voidPromise());
-            }
-          });
-    }
-
-    private void finishConnect(
-        Future<StreamChannel> open,
-        ChannelPromise promise,
-        @Nullable SocketAddress here,
-        SocketAddress there) {
-      connecting = null;
-      if (!open.isSuccess()) {
-        promise.tryFailure(asConnectFailure(open.cause()));
-      } else if (!promise.setUncancellable() || promise.isDone()) {
-        link.reset();
-      } else {
-        connected(open.getNow(), here, there);
-        promise.trySuccess();
-        pipeline().fireChannelActive();
-        serveLater();
-      }
-    }
-
-    private static ConnectException asConnectFailure(Throwable cause) {
-      if (cause instanceof ConnectException known) {
-        return known;
-      }
-      ConnectException failure = new ConnectException(cause.getMessage());
-      failure.initCause(cause);
-      return failure;
+      Consumer<Channel> opened = channel -> connected(channel, bound, there);
+      dial = new Dial(StreamSocketChannel.this, link, opener, promise, opened);
+      state = State.CONNECTING;
+      dial.watch(there, wakeup);
     }
 
     void resumeWrites() {
@@ -424,34 +372,26 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
     }
 
     void endOutput(ChannelPromise promise) {
-      finishWrites();
+      writer.finish(this::flush0);
       shutdownOutput(promise);
     }
 
     @Override
     public void close(ChannelPromise promise) {
-      finishWrites();
+      if (isActive()) {
+        writer.finish(this::flush0);
+      }
       super.close(promise);
     }
 
-    private void finishWrites() {
-      ChannelOutboundBuffer writes = outboundBuffer();
-      if (writes != null && isActive()) {
-        writer.finish(writes);
-      }
-    }
-
-    /** With {@code SO_LINGER}, the close waits that long for the send buffer to empty. */
     @Override
     protected @Nullable Executor prepareToClose() {
       int seconds = options.getSoLinger();
-      if (seconds <= 0 || !isActive() || eventLoop().isShuttingDown()) {
+      if (seconds <= 0 || !isActive() || !isRegistered() || eventLoop().isShuttingDown()) {
         return null;
       }
-      Promise<Void> sent = eventLoop().newPromise();
-      Future<?> limit = eventLoop().schedule(() -> sent.trySuccess(null), seconds, SECONDS);
-      sent.addListener(done -> limit.cancel(false));
-      link.shutdownOutput(() -> sent.trySuccess(null));
+      state = State.LINGERING;
+      Future<Void> sent = writer.linger(eventLoop(), seconds);
       return close -> sent.addListener(done -> close.run());
     }
   }

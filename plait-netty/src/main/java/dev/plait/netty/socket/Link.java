@@ -1,10 +1,13 @@
 package dev.plait.netty.socket;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import dev.plait.netty.support.Tasks;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.channel.socket.DuplexChannelConfig;
@@ -32,7 +35,9 @@ public class Link extends ChannelInboundHandlerAdapter {
   private volatile @Nullable DuplexChannel stream;
   private volatile @Nullable IOException failure;
   private volatile boolean inputComplete;
+  private volatile boolean outputComplete;
   private volatile boolean over;
+  private volatile boolean wasReset;
 
   /** The socket has a write that waits for room. */
   volatile boolean wantsRoom;
@@ -62,6 +67,11 @@ public class Link extends ChannelInboundHandlerAdapter {
     return over;
   }
 
+  /** Whether both directions ended in good order, so that a later failure costs nothing. */
+  final boolean isComplete() {
+    return inputComplete && outputComplete;
+  }
+
   final int unsentBytes() {
     return unsentBytes.get();
   }
@@ -80,7 +90,7 @@ public class Link extends ChannelInboundHandlerAdapter {
   }
 
   /** Reads all that a failed stream has left, so that it is soon over. */
-  final void fetchTheRest() {
+  protected final void fetchTheRest() {
     onStream(() -> stream().config().setAutoRead(true));
   }
 
@@ -105,8 +115,14 @@ public class Link extends ChannelInboundHandlerAdapter {
   }
 
   /** Runs {@code done}, on any thread, once all that was sent has been written or has failed. */
-  public final void shutdownOutput(Runnable done) {
-    if (!onStream(() -> stream().shutdownOutput().addListener(written -> done.run()))) {
+  final void shutdownOutput(Runnable done) {
+    wantsRoom = false;
+    ChannelFutureListener ended =
+        end -> {
+          outputComplete |= end.isSuccess();
+          done.run();
+        };
+    if (wasReset || !onStream(() -> stream().shutdownOutput().addListener(ended))) {
       done.run();
     }
   }
@@ -119,12 +135,27 @@ public class Link extends ChannelInboundHandlerAdapter {
   /** Sends what it has taken, and then the end of the stream. */
   public final void close() {
     received.discard();
-    onStream(stream()::close);
+    if (!wasReset) {
+      onStream(stream()::close);
+    }
   }
 
+  /** Sends what can go at once, as a kernel would have by now, and then a reset. */
   public final void reset() {
+    wasReset = true;
     received.discard();
-    onStream(stream().unsafe()::closeForcibly);
+    fail(new IOException("this end reset the stream"));
+    Runnable abort = stream().unsafe()::closeForcibly;
+    EventLoop loop = stream().eventLoop();
+    onStream(
+        () -> {
+          if (unsentChunks() == 0 || loop.isShuttingDown()) {
+            abort.run();
+          } else {
+            // Unlike a plain task, this comes after the session's turn even if that was scheduled.
+            loop.schedule(abort, 0, NANOSECONDS);
+          }
+        });
   }
 
   private DuplexChannel stream() {
@@ -135,8 +166,8 @@ public class Link extends ChannelInboundHandlerAdapter {
     if (Tasks.run(stream().eventLoop(), action)) {
       return true;
     }
-    over = true;
     fail(new IOException("the session's event loop has shut down"));
+    end();
     return false;
   }
 
@@ -183,6 +214,10 @@ public class Link extends ChannelInboundHandlerAdapter {
 
   @Override
   public final void channelInactive(ChannelHandlerContext ctx) {
+    end();
+  }
+
+  private void end() {
     over = true;
     onChange.run();
   }

@@ -10,10 +10,18 @@ import java.io.IOException;
 
 /** Gives a socket channel's handlers what its link has received. Runs on the socket's loop. */
 public final class SocketReader {
+  /** Each state leads to the next. */
+  private enum Input {
+    OPEN,
+    /** With half-closure, one more read gives the handlers the last event. */
+    SHUT_DOWN,
+    DONE
+  }
+
   private final Channel socket;
   private final SocketOptions options;
   private final Link link;
-  private volatile boolean shutdown;
+  private volatile Input input = Input.OPEN;
 
   public SocketReader(Channel socket, SocketOptions options, Link link) {
     this.socket = socket;
@@ -22,66 +30,81 @@ public final class SocketReader {
   }
 
   public boolean isShutdown() {
-    return shutdown;
+    return input != Input.OPEN;
   }
 
   public void shutdown() {
-    shutdown = true;
-    link.shutdownInput();
+    if (input == Input.OPEN) {
+      input = Input.SHUT_DOWN;
+      link.shutdownInput();
+    }
   }
 
-  /** Asks for bytes. Returns whether there is something to deliver already. */
-  public boolean beginRead() {
+  public void beginRead() {
     options.readPending = true;
-    link.fetch();
-    return !shutdown && (link.received.held() > 0 || link.isInputComplete());
   }
 
-  /** Makes a round of reads, if one was asked for. */
-  public void deliver() {
-    if (!options.readPending || shutdown) {
-      return;
+  /** Asks the link for what the handlers want. Returns whether there is something for them now. */
+  public boolean poll() {
+    link.fetch();
+    if (!options.readPending || input == Input.DONE) {
+      return false;
+    }
+    return isShutdown() || link.received.held() > 0 || link.isInputComplete() || link.isOver();
+  }
+
+  /**
+   * Makes a round of reads, if one was asked for. Returns whether it gave the handlers anything.
+   */
+  public boolean deliver() {
+    if (!options.readPending || input == Input.DONE) {
+      return false;
     }
     // The end comes after the last byte, so it must be looked for before the bytes are.
-    boolean complete = link.isInputComplete();
+    boolean ended = isShutdown() || link.isInputComplete();
     if (link.received.held() > 0) {
       readRound();
-      link.fetch();
-    } else if (complete) {
-      socket.pipeline().fireChannelReadComplete();
+    } else if (ended) {
       deliverEnd();
+    } else {
+      return false;
     }
+    // A socket goes on reading, even if a handler holds back the pipeline's next read().
+    options.readPending |= options.isAutoRead();
+    return true;
   }
 
   /**
    * Returns whether the stream's failure must close the channel. Complete input still waits for its
-   * reader, unless a write is waiting too.
+   * reader, unless a write is waiting too. Without {@code AUTO_CLOSE}, only a read finds a failure.
    */
   public boolean isBroken() {
-    return link.isOver()
-        && link.failure() != null
-        && (shutdown || !link.isInputComplete() || link.wantsRoom);
+    if (!link.isOver() || link.failure() == null || link.isComplete()) {
+      return false;
+    }
+    boolean cutShort = !isShutdown() && !link.isInputComplete();
+    return options.isAutoClose()
+        ? cutShort || isShutdown() || link.wantsRoom
+        : cutShort && options.readPending && link.received.held() == 0;
   }
 
   /** Hands over the last bytes without being asked, as epoll does, and then the failure. */
   public void deliverFailure() {
     while (link.received.held() > 0 && socket.isOpen()) {
-      if (!readRound()) {
-        break;
-      }
+      readRound();
     }
-    if (link.isInputComplete() && !shutdown && socket.isOpen()) {
+    while (link.isInputComplete() && input != Input.DONE && socket.isOpen()) {
       deliverEnd();
     }
     IOException failure = link.failure();
-    if (failure != null && socket.isOpen()) {
+    // A loop that shuts down closes its sockets without a word.
+    if (failure != null && socket.isOpen() && !socket.eventLoop().isShuttingDown()) {
       socket.pipeline().fireExceptionCaught(failure);
     }
   }
 
-  /** Returns false if the program's allocator failed. */
   @SuppressWarnings("deprecation") // Netty's own allocators return the deprecated Handle.
-  private boolean readRound() {
+  private void readRound() {
     ChannelPipeline pipeline = socket.pipeline();
     RecvByteBufAllocator.Handle handle = socket.unsafe().recvBufAllocHandle();
     handle.reset(options);
@@ -95,25 +118,39 @@ public final class SocketReader {
         pipeline.fireChannelRead(bytes);
       } while (handle.continueReading() && link.received.held() > 0);
     } catch (RuntimeException | OutOfMemoryError e) {
-      pipeline.fireExceptionCaught(e);
+      // The program's allocator failed. Reset first, or a handler's close would look like success.
       link.reset();
+      pipeline.fireExceptionCaught(e);
       socket.unsafe().close(socket.unsafe().voidPromise());
-      return false;
+      return;
     }
     handle.readComplete();
     pipeline.fireChannelReadComplete();
-    return true;
   }
 
   private void deliverEnd() {
-    shutdown = true;
+    ChannelPipeline pipeline = socket.pipeline();
+    options.readPending = false;
+    if (isShutdown()) {
+      input = Input.DONE;
+      if (options.isAllowHalfClosure()) {
+        pipeline.fireChannelReadComplete();
+        fireIfOpen(ChannelInputShutdownReadComplete.INSTANCE);
+      }
+      return;
+    }
+    pipeline.fireChannelReadComplete();
     if (options.isAllowHalfClosure()) {
-      socket
-          .pipeline()
-          .fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE)
-          .fireUserEventTriggered(ChannelInputShutdownReadComplete.INSTANCE);
+      input = Input.SHUT_DOWN;
+      fireIfOpen(ChannelInputShutdownEvent.INSTANCE);
     } else {
       socket.unsafe().close(socket.unsafe().voidPromise());
+    }
+  }
+
+  private void fireIfOpen(Object event) {
+    if (socket.isOpen()) {
+      socket.pipeline().fireUserEventTriggered(event);
     }
   }
 }

@@ -1,9 +1,14 @@
 package dev.plait.netty.socket;
 
-import dev.plait.netty.support.FileRegions;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.EventLoop;
 import io.netty.channel.FileRegion;
+import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 
 /**
@@ -14,11 +19,15 @@ public final class SocketWriter {
   /** Each chunk costs some memory, however small it is. Later writes wait, and then share one. */
   private static final int MAX_UNSENT_CHUNKS = 64;
 
+  /** At the end nothing can wait. This only stops a file region that yields no bytes. */
+  private static final int MAX_LAST_CHUNKS = 64 * 1024;
+
   private static final int MAX_CHUNK = 64 * 1024;
 
   private final SocketOptions options;
   private final Link link;
-  private boolean writing;
+  private boolean finishing;
+  private volatile boolean shutdown;
 
   public SocketWriter(SocketOptions options, Link link) {
     this.options = options;
@@ -58,7 +67,7 @@ public final class SocketWriter {
   public boolean write(ChannelOutboundBuffer writes) throws IOException {
     IOException failure = link.failure();
     if (failure == null) {
-      return copy(writes, MAX_UNSENT_CHUNKS);
+      return copy(writes);
     }
     if (!options.isAutoClose() || (link.isOver() && link.received.held() == 0)) {
       link.wantsRoom = false;
@@ -70,80 +79,122 @@ public final class SocketWriter {
     return !link.isOver();
   }
 
-  /** Before the output ends, takes what a kernel would have had room for. */
-  public void finish(ChannelOutboundBuffer writes) {
-    if (writing || link.failure() != null) {
+  /**
+   * Before the output ends, takes what a kernel would have had room for.
+   *
+   * @param flush calls {@link #write}, unless it is inside that already
+   */
+  public void finish(Runnable flush) {
+    if (link.failure() != null || finishing) {
       return;
     }
+    finishing = true;
     try {
-      copy(writes, Integer.MAX_VALUE);
-    } catch (IOException | RuntimeException e) {
-      writes.remove(e);
+      flush.run();
+    } finally {
+      finishing = false;
     }
   }
 
-  private boolean copy(ChannelOutboundBuffer writes, int maxChunks) throws IOException {
-    writing = true;
-    try {
-      for (int spins = options.getWriteSpinCount(); spins > 0; ) {
-        completeCopied(writes, 0);
-        // Set before looking, so that room which appears meanwhile is not missed.
-        link.wantsRoom = !writes.isEmpty();
-        int room = Math.min(MAX_CHUNK, options.getSendBufferSize() - link.unsentBytes());
-        if (writes.isEmpty() || room <= 0 || link.unsentChunks() >= maxChunks) {
-          return true;
-        }
-        link.wantsRoom = false;
-        ByteBuf chunk = nextChunk(writes, room);
-        int length = chunk.readableBytes();
-        link.send(chunk);
-        completeCopied(writes, length);
-        spins -= length < MAX_CHUNK ? 1 : 0;
-      }
+  public boolean isShutdown() {
+    return shutdown;
+  }
+
+  public void shutdown() {
+    shutdown = true;
+    link.shutdownOutput(() -> {});
+  }
+
+  /** Ends the output. The future succeeds once it is all written, or after {@code seconds}. */
+  public Future<Void> linger(EventLoop loop, int seconds) {
+    Promise<Void> sent = loop.newPromise();
+    Future<?> limit = loop.schedule(() -> {}, seconds, SECONDS);
+    // A loop that shuts down cancels the timer, which must end the wait too.
+    limit.addListener(done -> sent.trySuccess(null));
+    sent.addListener(done -> limit.cancel(false));
+    link.shutdownOutput(() -> sent.trySuccess(null));
+    return sent;
+  }
+
+  private boolean copy(ChannelOutboundBuffer writes) throws IOException {
+    // Both limits end the loop, however fast the session empties the send buffer.
+    long allowance = options.getSendBufferSize();
+    int spins = finishing ? MAX_LAST_CHUNKS : options.getWriteSpinCount();
+    while (true) {
+      completeCopied(writes, 0);
+      // Set before looking, so that room which appears meanwhile is not missed.
       link.wantsRoom = !writes.isEmpty();
-      return writes.isEmpty();
-    } finally {
-      writing = false;
+      int room = Math.min(MAX_CHUNK, options.getSendBufferSize() - link.unsentBytes());
+      boolean tooMany = !finishing && link.unsentChunks() >= MAX_UNSENT_CHUNKS;
+      if (writes.isEmpty() || room <= 0 || tooMany) {
+        return true;
+      }
+      if (allowance <= 0 || spins == 0) {
+        return false;
+      }
+      link.wantsRoom = false;
+      int length = sendChunk(writes, room);
+      allowance -= length;
+      spins -= length < MAX_CHUNK ? 1 : 0;
     }
   }
 
   /** A write that cannot be read resets the stream, which would otherwise end cleanly at a gap. */
-  private ByteBuf nextChunk(ChannelOutboundBuffer writes, int room) throws IOException {
+  private int sendChunk(ChannelOutboundBuffer writes, int room) throws IOException {
+    FileRegion region = writes.current() instanceof FileRegion first ? first : null;
     ByteBuf chunk = null;
+    long progress;
     try {
-      if (writes.current() instanceof FileRegion region) {
-        int length = (int) Math.min(room, region.count() - region.transferred());
-        chunk = options.getAllocator().ioBuffer(length);
-        FileRegions.read(region, region.transferred(), length, chunk.internalNioBuffer(0, length));
-        return chunk.writerIndex(length);
-      }
-      int length = (int) Math.min(room, Math.max(1, writes.totalPendingWriteBytes()));
-      chunk = options.getAllocator().ioBuffer(length);
-      writes.forEachFlushedMessage(new Gatherer(chunk, length, writes.currentProgress()));
-      return chunk;
-    } catch (Exception e) {
-      if (chunk != null) {
-        chunk.release();
-      }
+      long waiting =
+          region == null ? writes.totalPendingWriteBytes() : region.count() - region.transferred();
+      chunk = options.getAllocator().ioBuffer((int) Math.min(room, waiting));
+      progress = region == null ? gather(writes, chunk, room) : transfer(region, chunk, room);
+    } catch (Exception | OutOfMemoryError e) {
+      ReferenceCountUtil.release(chunk);
       link.reset();
       throw e instanceof IOException io ? io : new IOException("a write could not be read", e);
     }
+    int length = chunk.readableBytes();
+    link.send(chunk);
+    if (region == null) {
+      completeCopied(writes, progress);
+    } else if (progress > 0) {
+      writes.progress(progress);
+    }
+    return length;
   }
 
-  /** Completes the writes that end within {@code length} more bytes. Their listeners may close. */
-  private static void completeCopied(ChannelOutboundBuffer writes, int length) {
+  private static long gather(ChannelOutboundBuffer writes, ByteBuf chunk, int room)
+      throws Exception {
+    writes.forEachFlushedMessage(new Gatherer(chunk, room, writes.currentProgress()));
+    return chunk.readableBytes();
+  }
+
+  /** A region that encodes its content counts its progress in other bytes than it writes. */
+  private static long transfer(FileRegion region, ByteBuf chunk, int room) throws IOException {
+    RegionSink sink = new RegionSink(chunk, room);
+    long before = region.transferred();
+    long moved = 1;
+    while (moved > 0 && !sink.isFull() && region.transferred() < region.count()) {
+      moved = region.transferTo(sink, region.transferred());
+    }
+    return region.transferred() - before;
+  }
+
+  /**
+   * Completes the writes that end within {@code length} more bytes of buffers. Their listeners may
+   * close.
+   */
+  private static void completeCopied(ChannelOutboundBuffer writes, long length) {
     long left = length;
     for (Object first = writes.current(); first != null; first = writes.current()) {
-      long unsent;
-      if (first instanceof FileRegion region) {
-        // A region counts for itself, and shares its chunk with nothing.
-        unsent = region.count() - region.transferred() + left;
-      } else {
-        unsent = ((ByteBuf) first).readableBytes() - writes.currentProgress();
-      }
+      long unsent =
+          first instanceof FileRegion region
+              ? region.count() - region.transferred()
+              : ((ByteBuf) first).readableBytes() - writes.currentProgress();
       long count = Math.min(left, unsent);
-      left -= count;
       if (count > 0) {
+        left -= count;
         writes.progress(count);
       }
       if (count < unsent) {
