@@ -384,6 +384,9 @@
     <!-- Runs every *IT. Add -DskipUnitTests to run nothing else. -->
     <profile>
       <id>interop</id>
+      <modules>
+        <module>netty-suite</module>
+      </modules>
       <build>
         <plugins>
           <plugin>
