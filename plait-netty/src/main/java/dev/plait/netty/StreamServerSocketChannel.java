@@ -2,8 +2,8 @@ package dev.plait.netty;
 
 import dev.plait.netty.accept.Port;
 import dev.plait.netty.socket.Addresses;
+import dev.plait.netty.socket.ClosesWithLoop;
 import dev.plait.netty.socket.ServerSocketOptions;
-import dev.plait.netty.support.ClosesWithLoop;
 import io.netty.channel.AbstractServerChannel;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.ServerSocketChannel;

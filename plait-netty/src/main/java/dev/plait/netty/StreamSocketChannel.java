@@ -1,13 +1,13 @@
 package dev.plait.netty;
 
 import dev.plait.netty.socket.Addresses;
+import dev.plait.netty.socket.ClosesWithLoop;
 import dev.plait.netty.socket.Dial;
 import dev.plait.netty.socket.Dial.Opener;
 import dev.plait.netty.socket.SocketOptions;
 import dev.plait.netty.socket.SocketReader;
 import dev.plait.netty.socket.SocketWriter;
 import dev.plait.netty.socket.Wakeup;
-import dev.plait.netty.support.ClosesWithLoop;
 import dev.plait.netty.support.Tasks;
 import io.netty.channel.AbstractChannel;
 import io.netty.channel.Channel;
