@@ -17,6 +17,7 @@ import io.netty.channel.socket.ChannelOutputShutdownException;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.handler.traffic.ChannelTrafficShapingHandler;
 import io.netty.util.ReferenceCountUtil;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
@@ -27,12 +28,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 @ParameterizedClass
 @EnumSource(Wire.class)
 class SocketChannelEndTest extends OnEveryWire {
-  /** More than a kernel's buffers or a session's windows take. */
-  private static final byte[] FLOOD = new byte[1 << 20];
+  private static final byte[] MIB = new byte[1 << 20];
 
+  /** Writes more than a kernel's buffers or a session's windows take. */
   private static ChannelFuture flood(Channel channel) {
-    ByteBuf part = channel.alloc().directBuffer(FLOOD.length).writeBytes(FLOOD);
-    for (int i = 1; i < 64; i++) {
+    ByteBuf part = channel.alloc().directBuffer(MIB.length).writeBytes(MIB);
+    for (int i = 1; i < 160; i++) {
       channel.write(part.retainedDuplicate());
     }
     return channel.writeAndFlush(part);
@@ -188,13 +189,16 @@ class SocketChannelEndTest extends OnEveryWire {
   @Test
   void aListenerThatFlushesDuringTheCloseRepeatsNoBytes() {
     SocketChannel near = net.connect();
-    byte[] bytes = random(200);
+    byte[] bytes = random(20);
     net.loop.execute(
         () -> {
+          // The writes wait for room, which the close then finds.
+          near.config().setSendBufferSize(1);
           for (int i = 0; i < bytes.length; i++) {
             near.writeAndFlush(Unpooled.wrappedBuffer(bytes, i, 1))
                 .addListener(done -> near.flush());
           }
+          near.config().setSendBufferSize(1000);
           near.close();
         });
     assertThat(net.far.readAll()).isEqualTo(bytes);
@@ -218,7 +222,7 @@ class SocketChannelEndTest extends OnEveryWire {
                 () -> {
                   int count = 0;
                   while (near.isWritable() && count < 1000) {
-                    near.writeAndFlush(Unpooled.wrappedBuffer(FLOOD, 0, 16384));
+                    near.writeAndFlush(Unpooled.wrappedBuffer(MIB, 0, 16384));
                     count++;
                   }
                   return count;
@@ -234,6 +238,7 @@ class SocketChannelEndTest extends OnEveryWire {
     flood(near);
     long stalled = pending(near);
     assertThat(stalled).isGreaterThan(32L << 20);
+    Promise<Void> moved = net.loop.newPromise();
     net.far
         .channel()
         .pipeline()
@@ -244,12 +249,12 @@ class SocketChannelEndTest extends OnEveryWire {
                 ReferenceCountUtil.release(bytes);
                 if (near.unsafe().outboundBuffer().totalPendingWriteBytes() < stalled) {
                   ctx.channel().config().setAutoRead(false);
-                  ctx.fireUserEventTriggered("moved");
+                  moved.trySuccess(null);
                 }
               }
             });
     net.far.channel().config().setAutoRead(true);
-    net.far.await("String");
+    moved.sync();
     assertThat(pending(near)).isBetween(1L, stalled - 1);
   }
 

@@ -25,6 +25,7 @@ import java.net.SocketAddress;
 import java.nio.channels.ConnectionPendingException;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -103,13 +104,20 @@ class SocketChannelSessionTest extends OnEveryWire {
 
   @Test
   void aLingeringCloseEndsWithItsEventLoop() {
-    net.client.option(ChannelOption.SO_LINGER, 600).option(ChannelOption.SO_SNDBUF, 32 << 20);
+    net.client.option(ChannelOption.SO_LINGER, 600).option(ChannelOption.SO_SNDBUF, 1 << 20);
     SocketChannel near = net.connectToIdler();
-    near.writeAndFlush(Unpooled.wrappedBuffer(new byte[wire == Wire.SMUX1 ? 16 << 20 : 1 << 20]));
+    CompletableFuture<Void> resume = new CompletableFuture<>();
+    if (wire == Wire.SMUX1) {
+      // It has no window to hold the bytes back.
+      net.sessionLoop.execute(resume::join);
+    }
+    near.writeAndFlush(Unpooled.wrappedBuffer(new byte[1 << 20]));
     ChannelFuture closed = near.close();
     net.settle();
-    assertThat(closed.isDone()).isFalse();
+    boolean lingered = !closed.isDone();
     net.loop.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
+    resume.complete(null);
+    assertThat(lingered).isTrue();
     assertThat(closed.isSuccess()).isTrue();
   }
 

@@ -134,6 +134,8 @@ final class Wiring implements AutoCloseable {
 
   @Override
   public void close() {
+    clientSession.abort();
+    serverSession.abort();
     for (EventLoopGroup group : groups) {
       group.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
     }
