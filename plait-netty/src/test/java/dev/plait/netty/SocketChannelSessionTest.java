@@ -66,7 +66,7 @@ class SocketChannelSessionTest extends OnEveryWire {
 
   @Test
   void aConnectTimesOutOnASessionThatNeverStarts() {
-    SessionHandler unused = SessionHandler.client(wire.config);
+    SessionHandler unused = SessionHandler.client(wire.config());
     ChannelFuture connect =
         new Bootstrap()
             .group(net.loop)
@@ -136,9 +136,10 @@ class SocketChannelSessionTest extends OnEveryWire {
     SocketAddress address =
         net.listen(
             initializer(
-                parent -> parent.pipeline().addLast(SessionHandler.server(wire.config, echo()))));
+                parent -> parent.pipeline().addLast(SessionHandler.server(wire.config(), echo()))));
     SessionHandlerPool pool =
-        SessionHandlerPool.of(net.sockets(), List.of(address), wire.config, PoolConfig.defaults());
+        SessionHandlerPool.of(
+            net.sockets(), List.of(address), wire.config(), PoolConfig.defaults());
     Bootstrap client =
         new Bootstrap().group(net.loop).channelFactory(() -> new StreamSocketChannel(pool));
     assertEchoes(client);

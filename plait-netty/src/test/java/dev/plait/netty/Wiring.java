@@ -33,10 +33,14 @@ final class Wiring implements AutoCloseable {
     SMUX1(Protocol.SMUX1),
     SMUX2(Protocol.SMUX2);
 
-    final Config config;
+    private final Protocol protocol;
 
     Wire(Protocol protocol) {
-      config = Config.builder().protocol(protocol).build();
+      this.protocol = protocol;
+    }
+
+    Config config() {
+      return Config.builder().protocol(protocol).build();
     }
   }
 
@@ -59,8 +63,8 @@ final class Wiring implements AutoCloseable {
   Wiring(Wire wire) {
     this.wire = wire;
     sessionLoop = wire == Wire.SOCKET || wire == Wire.YAMUX_ONE_LOOP ? loop : newLoop();
-    clientSession = SessionHandler.client(wire.config);
-    serverSession = SessionHandler.server(wire.config, acceptor);
+    clientSession = SessionHandler.client(wire.config());
+    serverSession = SessionHandler.server(wire.config(), acceptor);
     ChannelFactory<ServerChannel> listeners = NioServerSocketChannel::new;
     ChannelFactory<Channel> channels = NioSocketChannel::new;
     if (wire != Wire.SOCKET) {
