@@ -54,10 +54,10 @@ final class Rigging implements BeforeEachCallback, AfterEachCallback, Invocation
         .getLoaded();
   }
 
-  /** The runs take the suite's allocators in turn. */
+  /** The two runs on streams share out the suite's two allocators. */
   static List<ByteBufAllocator> allocators(Run run) {
     List<ByteBufAllocator> all = TestsuitePermutation.allocator();
-    return List.of(all.get(run.ordinal() % all.size()));
+    return List.of(all.get(run == Run.SAME_LOOP ? 0 : all.size() - 1));
   }
 
   static List<?> factories(Object test) {
