@@ -51,6 +51,12 @@ final class Probe extends ChannelInboundHandlerAdapter {
     return exception;
   }
 
+  synchronized void closeChannel() {
+    if (channel != null && channel.isOpen()) {
+      channel.close();
+    }
+  }
+
   private void until(BooleanSupplier condition) {
     try {
       while (!condition.getAsBoolean()) {

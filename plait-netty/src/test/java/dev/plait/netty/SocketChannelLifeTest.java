@@ -181,18 +181,4 @@ class SocketChannelLifeTest extends OnEveryWire {
     net.loop.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
     assertThat(near.eventLoop()).isSameAs(other);
   }
-
-  @Test
-  void closesWhenItsEventLoopShutsDown() {
-    EventLoop own = net.newLoop();
-    net.client.clone(own).handler(net.near).connect(net.bind(net.far));
-    net.near.channel();
-    net.far.channel();
-    own.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
-    assertThat(net.near.events()).endsWith("inactive", "unregistered");
-    assertThat(net.far.readAll()).isEmpty();
-
-    net.loop.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
-    assertThat(net.listener.closeFuture().isDone()).isTrue();
-  }
 }

@@ -17,6 +17,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ConnectTimeoutException;
+import io.netty.channel.EventLoop;
 import io.netty.channel.socket.SocketChannel;
 import java.net.ConnectException;
 import java.net.InetAddress;
@@ -217,5 +218,20 @@ class SocketChannelSessionTest extends OnEveryWire {
     net.near.await("unregistered");
     net.far.await("unregistered");
     assertThat(near.isOpen()).isFalse();
+  }
+
+  /** Sockets do too, but not reliably in Netty's first 4.2 releases. */
+  @Test
+  void closesWhenItsEventLoopShutsDown() {
+    EventLoop own = net.newLoop();
+    net.client.clone(own).handler(net.near).connect(net.bind(net.far));
+    net.near.channel();
+    net.far.channel();
+    own.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
+    assertThat(net.near.events()).endsWith("inactive", "unregistered");
+    assertThat(net.far.readAll()).isEmpty();
+
+    net.loop.shutdownGracefully(0, 10, SECONDS).syncUninterruptibly();
+    assertThat(net.listener.closeFuture().isDone()).isTrue();
   }
 }

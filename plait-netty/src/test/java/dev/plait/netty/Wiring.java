@@ -138,6 +138,9 @@ final class Wiring implements AutoCloseable {
 
   @Override
   public void close() {
+    // In Netty's first 4.2 releases, a loop that shuts down may leave its sockets open.
+    near.closeChannel();
+    far.closeChannel();
     clientSession.abort();
     serverSession.abort();
     for (EventLoopGroup group : groups) {
