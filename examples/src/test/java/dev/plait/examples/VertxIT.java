@@ -38,12 +38,14 @@ class VertxIT extends LibraryContract {
     private final HttpServerOptions serving = new HttpServerOptions().setHost("127.0.0.1");
     private final CompletableFuture<Void> shuttingDown = new CompletableFuture<>();
     private final Site site;
+    private final boolean onStreams;
     private final Vertx vertx;
     private final HttpClientAgent client;
     private HttpServer server;
 
     VertxHttp(@Nullable Streams streams, Protocol protocol, Site site) throws Exception {
       this.site = site;
+      onStreams = streams != null;
       HttpClientOptions calling =
           new HttpClientOptions()
               .setProtocolVersion(protocol.http2() ? HttpVersion.HTTP_2 : HttpVersion.HTTP_1_1)
@@ -71,16 +73,20 @@ class VertxIT extends LibraryContract {
         case "/file" -> reply.sendFile(site.file().toString());
         case "/held" -> {
           request.connection().shutdownHandler(begun -> shuttingDown.complete(null));
-          request.body().compose(this::hold).onSuccess(body -> writeThenEnd(reply, body));
+          request.body().compose(this::hold).onSuccess(body -> finish(reply, body));
         }
         default -> request.pipeTo(reply.setChunked(true));
       }
     }
 
     /**
-     * In a shutdown, Vert.x closes at the reply's end and drops what even a socket has not taken.
+     * In a shutdown, Vert.x closes at the reply's end. What a socket keeps depends on its kernel.
      */
-    private static void writeThenEnd(HttpServerResponse reply, Buffer body) {
+    private void finish(HttpServerResponse reply, Buffer body) {
+      if (onStreams) {
+        reply.end(body);
+        return;
+      }
       reply.putHeader("content-length", Integer.toString(body.length()));
       reply.write(body).onSuccess(written -> reply.end());
     }

@@ -2,8 +2,8 @@ package dev.plait.netty;
 
 import dev.plait.netty.accept.Port;
 import dev.plait.netty.socket.Addresses;
-import dev.plait.netty.socket.ClosesWithLoop;
 import dev.plait.netty.socket.ServerSocketOptions;
+import dev.plait.netty.support.ShutdownWatch;
 import io.netty.channel.AbstractServerChannel;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.ServerSocketChannel;
@@ -25,7 +25,7 @@ public final class StreamServerSocketChannel extends AbstractServerChannel
     implements ServerSocketChannel {
   private final Port port;
   private final ServerSocketOptions options;
-  private final ClosesWithLoop closer = new ClosesWithLoop(this);
+  private final ShutdownWatch closer = ShutdownWatch.closing(this);
 
   /** Makes a channel that is not yet bound. */
   public StreamServerSocketChannel(StreamAcceptor acceptor) {
@@ -75,12 +75,12 @@ public final class StreamServerSocketChannel extends AbstractServerChannel
   @Override
   @SuppressWarnings("deprecation") // Netty 4.1 has no other.
   protected void doRegister() {
-    closer.register();
+    closer.start(eventLoop());
   }
 
   @Override
   protected void doDeregister() {
-    closer.deregister();
+    closer.stop();
   }
 
   @Override

@@ -1,13 +1,13 @@
 package dev.plait.netty;
 
 import dev.plait.netty.socket.Addresses;
-import dev.plait.netty.socket.ClosesWithLoop;
 import dev.plait.netty.socket.Dial;
 import dev.plait.netty.socket.Dial.Opener;
 import dev.plait.netty.socket.SocketOptions;
 import dev.plait.netty.socket.SocketReader;
 import dev.plait.netty.socket.SocketWriter;
 import dev.plait.netty.socket.Wakeup;
+import dev.plait.netty.support.ShutdownWatch;
 import dev.plait.netty.support.Tasks;
 import io.netty.channel.AbstractChannel;
 import io.netty.channel.Channel;
@@ -64,7 +64,7 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
   private final StreamLink link = new StreamLink(options, wakeup);
   private final SocketReader reader = new SocketReader(this, options, link);
   private final SocketWriter writer = new SocketWriter(options, link);
-  private final ClosesWithLoop closer = new ClosesWithLoop(this);
+  private final ShutdownWatch closer = ShutdownWatch.closing(this);
 
   private volatile State state = State.NEW;
   private volatile @Nullable StreamChannel stream;
@@ -284,14 +284,14 @@ public final class StreamSocketChannel extends AbstractChannel implements Socket
   @SuppressWarnings("deprecation") // Netty 4.1 has no other.
   protected void doRegister() {
     everRegistered = true;
-    closer.register();
+    closer.start(eventLoop());
     poll();
     wakeup.registering();
   }
 
   @Override
   protected void doDeregister() {
-    closer.deregister();
+    closer.stop();
   }
 
   @Override

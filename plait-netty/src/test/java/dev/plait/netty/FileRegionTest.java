@@ -115,6 +115,21 @@ class FileRegionTest {
   }
 
   @Test
+  void aRegionThatCountsOtherBytesThanItWritesIsNotCutShortInSilence() throws Exception {
+    FileRegion encoding =
+        new DefaultFileRegion(Files.write(folder.resolve("plain"), CONTENT).toFile(), 0, 100) {
+          @Override
+          public long transferred() {
+            return super.transferred() / 2;
+          }
+        };
+    ChannelFuture write = pair.open().channel.writeAndFlush(encoding);
+    pair.settle();
+
+    assertThat(write.cause()).hasStackTraceContaining("needs a StreamSocketChannel");
+  }
+
+  @Test
   void aFileThatIsTooShortResetsItsStreamAlone() throws Exception {
     Recorder sender = pair.open();
     Recorder bystander = pair.open();

@@ -8,11 +8,12 @@ import dev.plait.config.Config;
 import dev.plait.config.Protocol;
 import dev.plait.error.SessionClosedException;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.ChannelOutputShutdownEvent;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -21,7 +22,14 @@ import org.junit.jupiter.params.provider.EnumSource;
 class PausedReaderTest {
   private static final byte[] SENT = random(200_000);
 
-  @AutoClose private Pair pair;
+  private Pair pair;
+
+  @AfterEach
+  void close() {
+    if (pair != null) {
+      pair.close();
+    }
+  }
 
   private Recorder pausedReceiver(Protocol protocol, boolean complete) {
     pair = new Pair(Config.builder().protocol(protocol));
@@ -95,6 +103,29 @@ class PausedReaderTest {
 
     receiver.channel.config().setAutoRead(true);
     pair.settle();
+    assertThat(receiver.readAll()).isEqualTo(SENT);
+  }
+
+  @Test
+  void completeInputIsHandedOverWhenItsEventLoopShutsDown() throws Exception {
+    Recorder receiver =
+        new Recorder() {
+          @Override
+          public void channelActive(ChannelHandlerContext ctx) {
+            ctx.channel().config().setAutoRead(false);
+          }
+        };
+    try (Transport transport = new Transport()) {
+      StreamChannel sender =
+          (StreamChannel)
+              Transport.connect(transport.to(Transport.Kind.YAMUX, receiver), new Recorder());
+      sender.write(buffer(SENT));
+      sender.shutdownOutput().sync();
+      sender.session().close().sync();
+      receiver.channel.session().whenClosed().sync();
+      assertThat(receiver.channel.isOpen()).isTrue();
+    }
+
     assertThat(receiver.readAll()).isEqualTo(SENT);
   }
 

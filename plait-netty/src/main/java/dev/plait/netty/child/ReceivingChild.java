@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.plait.engine.EngineStream;
 import dev.plait.error.PlaitException;
+import dev.plait.netty.support.ShutdownWatch;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.ChannelInputShutdownReadComplete;
@@ -23,7 +24,7 @@ public abstract class ReceivingChild extends ClosingChild {
     UNREPORTED,
     /** The handlers have had the event. The exception follows the last byte. */
     REPORTED,
-    /** A timer checks that the handlers still read. */
+    /** Bytes are unread, and a timer may be checking that the handlers still read. */
     WATCHED,
     /** They get the last bytes without asking, as from epoll, so that the channel can close. */
     HANDING_OVER
@@ -78,11 +79,14 @@ public abstract class ReceivingChild extends ClosingChild {
       while (reader.unread() > 0) {
         reader.deliver(stream);
       }
-    } else if (failureState == Failure.REPORTED
-        && reader.unread() > 0
-        && !stream.isInputComplete()) {
+    } else if (failureState == Failure.REPORTED && reader.unread() > 0) {
       failureState = Failure.WATCHED;
-      watch();
+      ShutdownWatch shutdown = new ShutdownWatch(this::handOverLater);
+      shutdown.start(host.loop);
+      closeFuture().addListener(closed -> shutdown.stop());
+      if (!stream.isInputComplete()) {
+        watch();
+      }
     }
   }
 
@@ -98,9 +102,13 @@ public abstract class ReceivingChild extends ClosingChild {
     if (reader.unread() < unreadBefore) {
       watch();
     } else {
-      handOver();
-      serveLater();
+      handOverLater();
     }
+  }
+
+  private void handOverLater() {
+    handOver();
+    serveLater();
   }
 
   /** A clean end waits for a read, like bytes. A failure with no bytes before it does not. */

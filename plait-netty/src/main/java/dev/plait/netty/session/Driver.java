@@ -13,8 +13,8 @@ import dev.plait.netty.parent.ParentEnd;
 import dev.plait.netty.parent.ParentInput;
 import dev.plait.netty.parent.ParentOutput;
 import dev.plait.netty.parent.ParentPoller;
-import dev.plait.netty.support.ClosesWithLoop;
 import dev.plait.netty.support.Futures;
+import dev.plait.netty.support.ShutdownWatch;
 import dev.plait.netty.support.Turns;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandler;
@@ -64,7 +64,7 @@ public final class Driver {
   private final Runnable dispatch;
 
   /** In Netty's first 4.2 releases, a loop that shuts down may leave its sockets open. */
-  private final ClosesWithLoop parentCloser;
+  private final ShutdownWatch parentCloser;
 
   private State state = State.RUNNING;
   private boolean closeReported;
@@ -89,8 +89,8 @@ public final class Driver {
         engine.inputEnded(carrier.cause());
       }
     }
-    parentCloser = new ClosesWithLoop(ctx.channel());
-    parentCloser.register();
+    parentCloser = ShutdownWatch.closing(ctx.channel());
+    parentCloser.start(loop);
   }
 
   public void receive(ByteBuf bytes) {
@@ -209,7 +209,7 @@ public final class Driver {
   private void terminate() {
     poller.stop();
     exitDelay.stop();
-    parentCloser.deregister();
+    parentCloser.stop();
     turns.cancelTimer();
     input.discard();
     output.discard(engine.closeCause().orElseThrow());

@@ -39,6 +39,10 @@ public final class SocketOptions extends StoredOptions implements SocketChannelC
     super(socket, new AdaptiveRecvByteBufAllocator(), DEFAULTS);
   }
 
+  boolean hasDefaultSendBuffer() {
+    return stored(ChannelOption.SO_SNDBUF).equals(DEFAULTS.get(ChannelOption.SO_SNDBUF));
+  }
+
   boolean wantsInput() {
     return readPending || isAutoRead();
   }

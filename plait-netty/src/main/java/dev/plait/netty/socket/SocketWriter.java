@@ -24,8 +24,18 @@ public final class SocketWriter {
 
   private static final int MAX_CHUNK = 64 * 1024;
 
+  /**
+   * Linux grows a send buffer to this, and libraries that close without waiting for their last
+   * write rely on it.
+   */
+  private static final int GROWN_SEND_BUFFER = 4 * 1024 * 1024;
+
+  /** A writer that has had no room for this long is stalled, and gets no more. */
+  private static final long STALL_NANOS = SECONDS.toNanos(1);
+
   private final SocketOptions options;
   private final Link link;
+  private long copiedAt = System.nanoTime();
   private boolean finishing;
   private volatile boolean shutdown;
 
@@ -118,13 +128,13 @@ public final class SocketWriter {
 
   private boolean copy(ChannelOutboundBuffer writes) throws IOException {
     // Both limits end the loop, however fast the session empties the send buffer.
-    long allowance = options.getSendBufferSize();
+    long allowance = capacity(writes);
     int spins = finishing ? MAX_LAST_CHUNKS : options.getWriteSpinCount();
     while (true) {
       completeCopied(writes, 0);
       // Set before looking, so that room which appears meanwhile is not missed.
       link.wantsRoom = !writes.isEmpty();
-      int room = Math.min(MAX_CHUNK, options.getSendBufferSize() - link.unsentBytes());
+      int room = Math.min(MAX_CHUNK, capacity(writes) - link.unsentBytes());
       boolean tooMany = !finishing && link.unsentChunks() >= MAX_UNSENT_CHUNKS;
       if (writes.isEmpty() || room <= 0 || tooMany) {
         return true;
@@ -137,6 +147,16 @@ public final class SocketWriter {
       allowance -= length;
       spins -= length < MAX_CHUNK ? 1 : 0;
     }
+  }
+
+  /** It grows only at the end, and only for bytes that are in memory already. */
+  private int capacity(ChannelOutboundBuffer writes) {
+    boolean grows =
+        finishing
+            && options.hasDefaultSendBuffer()
+            && writes.current() instanceof ByteBuf
+            && System.nanoTime() - copiedAt < STALL_NANOS;
+    return grows ? GROWN_SEND_BUFFER : options.getSendBufferSize();
   }
 
   /** A write that cannot be read resets the stream, which would otherwise end cleanly at a gap. */
@@ -156,6 +176,7 @@ public final class SocketWriter {
     }
     int length = chunk.readableBytes();
     link.send(chunk);
+    copiedAt = System.nanoTime();
     if (region == null) {
       completeCopied(writes, progress);
     } else if (progress > 0) {

@@ -17,6 +17,7 @@ public final class FileRegions {
       throws IOException {
     ByteBuffer room = out.slice(out.position(), length);
     WritableByteChannel target = new Filler(room);
+    long transferred = region.transferred();
     int idleCalls = 0;
     while (room.hasRemaining()) {
       int before = room.position();
@@ -26,6 +27,10 @@ public final class FileRegions {
         throw new IOException(
             "a file region of " + region.count() + " bytes gave only " + (position + before));
       }
+    }
+    if (region.transferred() - transferred != length) {
+      throw new IOException(
+          "a file region that writes other bytes than it counts needs a StreamSocketChannel");
     }
     out.position(out.position() + length);
   }
