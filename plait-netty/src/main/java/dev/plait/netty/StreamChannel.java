@@ -7,15 +7,18 @@ import dev.plait.netty.child.ChildPipeline;
 import dev.plait.netty.child.ChildUnsafe;
 import dev.plait.netty.child.Host;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelId;
 import io.netty.channel.ChannelMetadata;
 import io.netty.channel.ChannelPipeline;
+import io.netty.channel.ChannelProgressivePromise;
 import io.netty.channel.ChannelPromise;
 import io.netty.channel.EventLoop;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.channel.socket.DuplexChannelConfig;
+import io.netty.util.DefaultAttributeMap;
 import io.netty.util.concurrent.Future;
 import java.net.SocketAddress;
 
@@ -45,7 +48,7 @@ import java.net.SocketAddress;
  *
  * @see StreamSocketChannel for code that expects a socket
  */
-public final class StreamChannel extends PipelineChannel implements DuplexChannel {
+public final class StreamChannel extends DefaultAttributeMap implements DuplexChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false, 16);
   private static final int MAX_WEIGHT = 256;
 
@@ -284,5 +287,129 @@ public final class StreamChannel extends PipelineChannel implements DuplexChanne
   @Override
   public String toString() {
     return "stream " + streamId() + " of " + parent();
+  }
+
+  // Netty 4.2 has the rest as default methods, but 4.1 does not.
+
+  @Override
+  public ByteBufAllocator alloc() {
+    return config().getAllocator();
+  }
+
+  @Override
+  public ChannelFuture bind(SocketAddress local) {
+    return pipeline().bind(local);
+  }
+
+  @Override
+  public ChannelFuture bind(SocketAddress local, ChannelPromise promise) {
+    return pipeline().bind(local, promise);
+  }
+
+  @Override
+  public ChannelFuture connect(SocketAddress remote) {
+    return pipeline().connect(remote);
+  }
+
+  @Override
+  public ChannelFuture connect(SocketAddress remote, ChannelPromise promise) {
+    return pipeline().connect(remote, promise);
+  }
+
+  @Override
+  public ChannelFuture connect(SocketAddress remote, SocketAddress local) {
+    return pipeline().connect(remote, local);
+  }
+
+  @Override
+  public ChannelFuture connect(SocketAddress remote, SocketAddress local, ChannelPromise promise) {
+    return pipeline().connect(remote, local, promise);
+  }
+
+  @Override
+  public ChannelFuture disconnect() {
+    return pipeline().disconnect();
+  }
+
+  @Override
+  public ChannelFuture disconnect(ChannelPromise promise) {
+    return pipeline().disconnect(promise);
+  }
+
+  @Override
+  public ChannelFuture close() {
+    return pipeline().close();
+  }
+
+  @Override
+  public ChannelFuture close(ChannelPromise promise) {
+    return pipeline().close(promise);
+  }
+
+  @Override
+  public ChannelFuture deregister() {
+    return pipeline().deregister();
+  }
+
+  @Override
+  public ChannelFuture deregister(ChannelPromise promise) {
+    return pipeline().deregister(promise);
+  }
+
+  @Override
+  public ChannelFuture write(Object message) {
+    return pipeline().write(message);
+  }
+
+  @Override
+  public ChannelFuture write(Object message, ChannelPromise promise) {
+    return pipeline().write(message, promise);
+  }
+
+  @Override
+  public ChannelFuture writeAndFlush(Object message) {
+    return pipeline().writeAndFlush(message);
+  }
+
+  @Override
+  public ChannelFuture writeAndFlush(Object message, ChannelPromise promise) {
+    return pipeline().writeAndFlush(message, promise);
+  }
+
+  @Override
+  public ChannelPromise newPromise() {
+    return pipeline().newPromise();
+  }
+
+  @Override
+  public ChannelProgressivePromise newProgressivePromise() {
+    return pipeline().newProgressivePromise();
+  }
+
+  @Override
+  public ChannelFuture newSucceededFuture() {
+    return pipeline().newSucceededFuture();
+  }
+
+  @Override
+  public ChannelFuture newFailedFuture(Throwable cause) {
+    return pipeline().newFailedFuture(cause);
+  }
+
+  @Override
+  public ChannelPromise voidPromise() {
+    return pipeline().voidPromise();
+  }
+
+  @Override
+  public Channel read() {
+    pipeline().read();
+    return this;
+  }
+
+  @Override
+  public Channel flush() {
+    pipeline().flush();
+    return this;
   }
 }

@@ -39,9 +39,8 @@ import org.jspecify.annotations.Nullable;
  * registered with, which need not be its session's. Thread-safe, and no call blocks.
  *
  * <p>As on a socket, a write succeeds once it is copied to the send buffer ({@code SO_SNDBUF}).
- * {@code close} and {@code shutdownOutput} still send that buffer, and fail the writes that wait
- * for room in it. A reset or the session's end is a {@code SocketException}, whose cause is
- * Plait's.
+ * {@code close} and {@code shutdownOutput} still send that buffer, and fail the writes that do not
+ * fit in it. A reset or the session's end is a {@code SocketException}, whose cause is Plait's.
  *
  * @see StreamServerSocketChannel
  */
