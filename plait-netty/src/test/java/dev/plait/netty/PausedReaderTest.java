@@ -145,4 +145,30 @@ class PausedReaderTest {
     pair.settle();
     assertGotAllAndThenTheLoss(receiver);
   }
+
+  /** smux 1 has no window for the echo to wait on. */
+  @ParameterizedTest
+  @EnumSource(names = {"YAMUX", "SMUX2"})
+  void anEchoThatWaitsForRoomIsClosedThoughItsLastWritesAllGoOut(Protocol protocol) {
+    pair = new Pair(Config.builder().protocol(protocol));
+    pair.onAccept = stream -> stream.pipeline().addLast(Handlers.echo());
+    Recorder caller = pair.open();
+    caller.channel.config().setAutoRead(false);
+    for (int i = 0; i < 5; i++) {
+      caller.channel.writeAndFlush(buffer(random(90_000)));
+      pair.settle();
+    }
+    caller.channel.shutdownOutput();
+    pair.settle();
+    StreamChannel echo = pair.accepted.get(0).channel;
+    assertThat(echo.config().isAutoRead()).isFalse();
+
+    pair.server.close();
+    pair.settle();
+    caller.channel.config().setAutoRead(true);
+    pair.pass(Duration.ofHours(1));
+
+    assertThat(caller.bytes.size()).isGreaterThan(256 * 1024);
+    assertThat(echo.isOpen()).isFalse();
+  }
 }

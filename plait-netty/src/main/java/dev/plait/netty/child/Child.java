@@ -222,14 +222,18 @@ public final class Child extends ReceivingChild {
     if (failure != null) {
       reportFailure(failure);
     }
-    if (writer.hasLostWrite()) {
+    // A failed stream is never writable again, so a handler that waits for room waits in vain.
+    boolean waitsInVain = failure != null && writer.isEmpty() && writer.writability.isFull();
+    if (writer.hasLostWrite() || waitsInVain) {
       if (channel.config().isAutoClose()) {
         handOver();
       } else {
         reportOutputEndLater();
       }
     }
-    writer.writability.update();
+    if (failure == null) {
+      writer.writability.update();
+    }
     deliver();
   }
 

@@ -35,7 +35,7 @@ final class Writability implements Runnable {
     return !isFull() && (shown == null || shown.isWritable());
   }
 
-  private boolean isFull() {
+  boolean isFull() {
     return full != 0;
   }
 
