@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.plait.config.Config;
+import dev.plait.error.StreamResetException;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -15,8 +16,10 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.MaxMessagesRecvByteBufAllocator;
+import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.ChannelOutputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.traffic.ChannelTrafficShapingHandler;
@@ -165,5 +168,33 @@ class StreamOptionsTest {
     assertThat(pair.open().channel.config().getMaxMessagesPerRead()).isEqualTo(16);
     assertThat(first.getMaxMessagesPerRead()).isEqualTo(3);
     assertThat(second.getMaxMessagesPerRead()).isEqualTo(5);
+  }
+
+  private Recorder callerOfAStreamWith(RecvByteBufAllocator allocator) {
+    pair.onAccept = stream -> stream.config().setRecvByteBufAllocator(allocator);
+    Recorder caller = pair.open();
+    caller.channel.writeAndFlush(buffer(random(10)));
+    pair.settle();
+    return caller;
+  }
+
+  @Test
+  void aReceiveAllocatorWithNoRoomIsNoCleanEnd() {
+    Recorder caller =
+        callerOfAStreamWith(
+            new DefaultMaxMessagesRecvByteBufAllocator() {
+              @Override
+              public MaxMessageHandle newHandle() {
+                return new MaxMessageHandle() {
+                  @Override
+                  public int guess() {
+                    return -1;
+                  }
+                };
+              }
+            });
+
+    assertThat(pair.accepted.get(0).exception).hasMessageContaining("receive allocator");
+    assertThatThrownBy(caller::readAll).isInstanceOf(StreamResetException.class);
   }
 }

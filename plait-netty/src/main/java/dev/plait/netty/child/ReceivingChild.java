@@ -68,8 +68,14 @@ public abstract class ReceivingChild extends ClosingChild {
         deliverEnd(stream);
       }
     } catch (IOException e) {
-      channel.pipeline().fireExceptionCaught(Objects.requireNonNullElse(failure(), e));
-      close();
+      IOException failure = failure();
+      channel.pipeline().fireExceptionCaught(Objects.requireNonNullElse(failure, e));
+      if (failure == null) {
+        // The peer knows of no trouble, and would take a close for the end of a whole reply.
+        reset(0, e);
+      } else {
+        close();
+      }
     }
   }
 
