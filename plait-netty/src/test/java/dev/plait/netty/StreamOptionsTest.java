@@ -197,4 +197,17 @@ class StreamOptionsTest {
     assertThat(pair.accepted.get(0).exception).hasMessageContaining("receive allocator");
     assertThatThrownBy(caller::readAll).isInstanceOf(StreamResetException.class);
   }
+
+  @Test
+  void aReceiveAllocatorThatThrowsLeavesTheSessionAlone() {
+    Recorder caller =
+        callerOfAStreamWith(
+            () -> {
+              throw new IllegalStateException("no handle");
+            });
+
+    assertThat(pair.server.closeCause()).isEmpty();
+    assertThat(pair.accepted.get(0).exception).hasMessageContaining("no handle");
+    assertThatThrownBy(caller::readAll).isInstanceOf(StreamResetException.class);
+  }
 }

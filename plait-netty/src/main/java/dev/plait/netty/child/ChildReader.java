@@ -116,31 +116,35 @@ final class ChildReader implements ByteSink {
     readable = true;
   }
 
+  /** The allocator is the program's, so its trouble is this stream's alone. */
   @SuppressWarnings("deprecation") // Netty's own allocators return the deprecated Handle.
   private void deliverInAllocatedBuffers(EngineStream stream, ChildOptions options)
       throws IOException {
-    RecvByteBufAllocator.Handle handle = options.readHandle();
-    handle.reset(options);
-    do {
-      ByteBuf bytes = allocate(handle, options);
-      int end = bytes.writerIndex();
+    try {
+      RecvByteBufAllocator.Handle handle = options.readHandle();
+      handle.reset(options);
+      do {
+        fire(fill(handle.allocate(options.getAllocator()), stream, handle));
+      } while (unread() > 0 && handle.continueReading());
+      handle.readComplete();
+    } catch (RuntimeException e) {
+      throw new IOException("the receive allocator failed: " + e, e);
+    }
+  }
+
+  @SuppressWarnings("deprecation")
+  private static ByteBuf fill(
+      ByteBuf bytes, EngineStream stream, RecvByteBufAllocator.Handle handle) throws IOException {
+    try {
+      int end = bytes.ensureWritable(1).writerIndex();
       handle.attemptedBytesRead(bytes.writableBytes());
       int count = stream.read(bytes.internalNioBuffer(end, bytes.writableBytes()));
       handle.lastBytesRead(count);
       handle.incMessagesRead(1);
-      fire(bytes.writerIndex(end + count));
-    } while (unread() > 0 && handle.continueReading());
-    handle.readComplete();
-  }
-
-  /** The allocator is the program's, so its trouble is this stream's alone. */
-  @SuppressWarnings("deprecation")
-  private static ByteBuf allocate(RecvByteBufAllocator.Handle handle, ChildOptions options)
-      throws IOException {
-    try {
-      return handle.allocate(options.getAllocator()).ensureWritable(1);
+      return bytes.writerIndex(end + count);
     } catch (RuntimeException e) {
-      throw new IOException("the receive allocator failed: " + e, e);
+      bytes.release();
+      throw e;
     }
   }
 
