@@ -14,6 +14,7 @@ import io.netty.util.concurrent.Promise;
 import java.nio.channels.ClosedChannelException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** One open on a pool, tried on one session after another. */
 record PooledOpen(
@@ -66,6 +67,15 @@ record PooledOpen(
 
   /** Keeps the program's handler out of a stream until it is open, so that a retry is unseen. */
   private final class HandOver extends ChannelInboundHandlerAdapter {
+    /** Netty reports here, and not to the caller, that a handler threw as it was added. */
+    private @Nullable Throwable thrown;
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+      thrown = cause;
+      ctx.fireExceptionCaught(cause);
+    }
+
     @Override
     public void channelActive(ChannelHandlerContext ctx) {
       StreamChannel stream = (StreamChannel) ctx.channel();
@@ -76,7 +86,7 @@ record PooledOpen(
         result.tryFailure(e);
       }
       if (!stream.isOpen()) {
-        result.tryFailure(new ClosedChannelException());
+        result.tryFailure(new ClosedChannelException().initCause(thrown));
       } else if (result.trySuccess(stream)) {
         ctx.fireChannelActive();
         ctx.pipeline().remove(this);

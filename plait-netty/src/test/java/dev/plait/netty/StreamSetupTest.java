@@ -94,4 +94,20 @@ class StreamSetupTest {
     assertThat(pair.client.open(setup).cause()).hasMessageContaining("no option SO_BACKLOG");
     assertThat(pair.client.streamCount()).isZero();
   }
+
+  @Test
+  void soItDoesOnAPool() {
+    SessionHandlerPool pool =
+        SessionHandlerPool.of(
+            pair.clientParent.eventLoop(),
+            () -> pair.clientParent.eventLoop().newSucceededFuture(pair.client),
+            PoolConfig.defaults());
+
+    Future<StreamChannel> opened =
+        pool.open(StreamSetup.of(new Recorder()).option(ChannelOption.SO_BACKLOG, 1));
+    pair.settle();
+
+    assertThat(opened.cause()).hasStackTraceContaining("no option SO_BACKLOG");
+    assertThat(pair.client.streamCount()).isZero();
+  }
 }
