@@ -19,6 +19,7 @@ import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.MaxMessagesRecvByteBufAllocator;
+import io.netty.channel.PendingWriteQueue;
 import io.netty.channel.RecvByteBufAllocator;
 import io.netty.channel.socket.ChannelOutputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
@@ -209,5 +210,21 @@ class StreamOptionsTest {
     assertThat(pair.server.closeCause()).isEmpty();
     assertThat(pair.accepted.get(0).exception).hasMessageContaining("no handle");
     assertThatThrownBy(caller::readAll).isInstanceOf(StreamResetException.class);
+  }
+
+  @Test
+  void aLookAtGigabytesOfWaitingOutputDoesNotLeaveItUnwritable() {
+    StreamChannel sender = pair.open().channel;
+    PendingWriteQueue held = new PendingWriteQueue(sender);
+    ByteBuf shared = Unpooled.wrappedBuffer(LARGE);
+    for (int i = 0; i < 2200; i++) {
+      held.add(shared.retain(), sender.newPromise());
+    }
+
+    assertThat(sender.unsafe().outboundBuffer().totalPendingWriteBytes()).isPositive();
+    held.removeAndFailAll(new IOException("not wanted"));
+    pair.settle();
+
+    assertThat(sender.isWritable()).isTrue();
   }
 }

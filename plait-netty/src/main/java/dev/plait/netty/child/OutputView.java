@@ -20,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  * channel can have one, so a stand-in channel owns it and passes its events to the real one.
  */
 final class OutputView {
+  /** Short of the stand-in's water mark, past which it would stay full until the next look. */
+  private static final long MAX_SHOWN = Integer.MAX_VALUE - 1024;
+
   private final Channel real;
   private final ChannelOutboundBuffer buffer;
   private final Counter counter;
@@ -50,7 +53,7 @@ final class OutputView {
   }
 
   synchronized ChannelOutboundBuffer showing(long pending) {
-    counter.add(pending - buffer.totalPendingWriteBytes());
+    counter.add(Math.min(pending, MAX_SHOWN) - buffer.totalPendingWriteBytes());
     return buffer;
   }
 
