@@ -231,7 +231,7 @@ public final class StreamChannel extends DefaultAttributeMap implements DuplexCh
 
   @Override
   public ChannelId id() {
-    return new StreamChannelId(parent().id(), Integer.toUnsignedLong(number));
+    return new StreamChannelId(parent().id(), child.host.number, Integer.toUnsignedLong(number));
   }
 
   @Override

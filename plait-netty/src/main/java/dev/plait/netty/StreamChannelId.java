@@ -2,8 +2,11 @@ package dev.plait.netty;
 
 import io.netty.channel.ChannelId;
 
-/** A child's id: its parent's, and a number that no other child of that parent has. */
-record StreamChannelId(ChannelId parent, long number) implements ChannelId {
+/**
+ * A child's id: its parent's, its session's number, and its own number in that session. The first
+ * is not enough for a session, since a parent may carry another later, and embedded ones share it.
+ */
+record StreamChannelId(ChannelId parent, long session, long number) implements ChannelId {
   @Override
   public String asShortText() {
     return parent.asShortText() + '/' + number;
@@ -11,7 +14,7 @@ record StreamChannelId(ChannelId parent, long number) implements ChannelId {
 
   @Override
   public String asLongText() {
-    return parent.asLongText() + '/' + number;
+    return parent.asLongText() + '/' + session + '/' + number;
   }
 
   @Override

@@ -227,4 +227,14 @@ class StreamOptionsTest {
 
     assertThat(sender.isWritable()).isTrue();
   }
+
+  @Test
+  void streamsDifferInIdEvenIfTheirParentsDoNot() {
+    Recorder caller = pair.open();
+    caller.channel.writeAndFlush(buffer(random(1)));
+    pair.settle();
+
+    assertThat(pair.clientParent.id()).isEqualTo(pair.serverParent.id());
+    assertThat(caller.channel.id()).isNotEqualTo(pair.accepted.get(0).channel.id());
+  }
 }

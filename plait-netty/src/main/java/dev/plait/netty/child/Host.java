@@ -9,10 +9,14 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.EventLoop;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
 /** The parts of a session that its children use. */
 public final class Host {
+  private static final AtomicLong NUMBERS = new AtomicLong();
+
+  public final long number = NUMBERS.incrementAndGet();
   public final Channel parent;
   public final EventLoop loop;
   public final Engine engine;
