@@ -10,6 +10,10 @@ import dev.plait.error.SessionClosedException;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.ChannelOutputShutdownEvent;
+import io.netty.handler.stream.ChunkedStream;
+import io.netty.handler.stream.ChunkedWriteHandler;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -170,5 +174,20 @@ class PausedReaderTest {
 
     assertThat(caller.bytes.size()).isGreaterThan(256 * 1024);
     assertThat(echo.isOpen()).isFalse();
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aChunkedWriteThatCanNeverBeginFails(Protocol protocol) throws Exception {
+    Recorder receiver = pausedReceiver(protocol, true);
+    receiver.channel.pipeline().addFirst(new ChunkedWriteHandler());
+    Pair.hangUp(pair.serverParent);
+
+    ChannelFuture write =
+        receiver.channel.writeAndFlush(new ChunkedStream(new ByteArrayInputStream(SENT)));
+    pair.pass(Duration.ofSeconds(3));
+
+    assertThat(write.cause()).isInstanceOf(IOException.class);
+    assertThat(receiver.readAll()).isEqualTo(SENT);
   }
 }

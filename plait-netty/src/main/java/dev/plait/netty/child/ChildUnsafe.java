@@ -68,6 +68,8 @@ public final class ChildUnsafe implements Channel.Unsafe {
   @Override
   public void flush() {
     child.writer.flush();
+    // ChunkedWriteHandler makes no write to a failed stream, so only its flush shows that it waits.
+    child.limitPatience();
   }
 
   @Override

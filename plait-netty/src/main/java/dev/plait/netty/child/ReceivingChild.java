@@ -16,7 +16,7 @@ import java.util.Objects;
  * or a failure.
  */
 public abstract class ReceivingChild extends ClosingChild {
-  /** How long a reader may stay paused before bytes that will never be complete. */
+  /** How long a reader may stay paused on a stream that has failed. */
   private static final int PATIENCE_SECONDS = 2;
 
   /** How far a stream's failure has got. Each state leads only to those below it. */
@@ -24,7 +24,9 @@ public abstract class ReceivingChild extends ClosingChild {
     UNREPORTED,
     /** The handlers have had the event. The exception follows the last byte. */
     REPORTED,
-    /** Bytes are unread, and a timer may be checking that the handlers still read. */
+    /** Bytes are unread, and wait for as long as the event loop runs. */
+    WAITING,
+    /** A timer is checking that the handlers still read. */
     WATCHED,
     /** They get the last bytes without asking, as from epoll, so that the channel can close. */
     HANDING_OVER
@@ -85,14 +87,28 @@ public abstract class ReceivingChild extends ClosingChild {
       while (reader.unread() > 0) {
         reader.deliver(stream);
       }
-    } else if (failureState == Failure.REPORTED && reader.unread() > 0) {
-      failureState = Failure.WATCHED;
+    } else if (stream.isInputComplete()) {
+      awaitReader();
+    } else {
+      limitPatience();
+    }
+  }
+
+  private void awaitReader() {
+    if (failureState == Failure.REPORTED && reader.unread() > 0) {
+      failureState = Failure.WAITING;
       ShutdownWatch shutdown = new ShutdownWatch(this::handOverLater);
       shutdown.start(host.loop);
       closeFuture().addListener(closed -> shutdown.stop());
-      if (!stream.isInputComplete()) {
-        watch();
-      }
+    }
+  }
+
+  /** If the stream has failed with bytes unread, its handlers must go on reading from now on. */
+  void limitPatience() {
+    awaitReader();
+    if (failureState == Failure.WAITING) {
+      failureState = Failure.WATCHED;
+      watch();
     }
   }
 
