@@ -34,7 +34,7 @@ public final class LateReply {
           }
         };
     StreamSetup inbound =
-        StreamSetup.of(eachStream)
+        StreamSetup.halfClosing(eachStream)
             .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(8192, 16384));
     connection.addLast(SessionHandler.server(Config.defaults(), inbound));
   }

@@ -11,6 +11,11 @@ class ChannelExamplesTest {
   }
 
   @Test
+  void aPoolDialsWebSockets() throws Exception {
+    assertThat(Printed.by(WebSocketPool::main)).containsExactly("hello, pool");
+  }
+
+  @Test
   void nettysBootstrapsRunOnStreams() throws Exception {
     assertThat(Printed.by(SocketChannels::main)).containsExactly("hello, socket");
   }

@@ -41,10 +41,10 @@ import java.net.SocketAddress;
  *
  * <p><b>Failing.</b> A reset or the session's end is a {@link StreamFailedEvent} at once, and
  * {@code exceptionCaught} after the last readable byte; then the channel closes. With {@code
- * AUTO_CLOSE}, a channel whose reads are paused gets those bytes without asking as soon as one of
- * its writes fails, or, if the peer had not ended its output, after two seconds without a read. An
- * exception that no handler takes resets the stream. A handler that takes one should call {@link
- * #reset} too, since {@code close} tells the peer that the stream is complete.
+ * AUTO_CLOSE}, a channel whose reads are paused gets those bytes without asking once its output has
+ * failed too, or after two seconds without a read unless its input is whole. An exception that no
+ * handler takes resets the stream. A handler that takes one should call {@link #reset} too, since
+ * {@code close} tells the peer that the stream is complete.
  *
  * @see StreamSocketChannel for code that expects a socket
  */

@@ -13,10 +13,6 @@ import java.util.Objects;
  * asked for: to a {@link SessionHandler} or a {@link SessionHandlerPool} for inbound streams, or to
  * their {@code open}. It sets the stream up, and puts the handler in its own place.
  *
- * <p>Its streams allow half-closure unless an option says otherwise, so a reply can follow the end
- * of its request at any time. The handler learns of that end from {@code
- * ChannelInputShutdownEvent}, and must close the channel when it has nothing more to write.
- *
  * <p>Immutable and sharable.
  */
 @ChannelHandler.Sharable
@@ -30,15 +26,24 @@ public final class StreamSetup extends ChannelHandlerAdapter {
   }
 
   /**
-   * Returns a set-up that allows half-closure.
+   * Returns a set-up whose streams stay open when the peer ends its output, so that a reply can
+   * follow its request at any time. The handler learns of that end from {@code
+   * ChannelInputShutdownEvent}, which is also all that it hears of the peer's close. So it must
+   * close the channel once it has had the event and has nothing more to write.
    *
    * @param handler a {@code ChannelInitializer} or another sharable handler, if the set-up is to
    *     serve more than one stream
    */
+  public static StreamSetup halfClosing(ChannelHandler handler) {
+    return of(handler).option(ChannelOption.ALLOW_HALF_CLOSURE, true);
+  }
+
+  /**
+   * Like {@link #halfClosing}, but with a socket's default: the end of the peer's output closes the
+   * channel, and no reply can follow it.
+   */
   public static StreamSetup of(ChannelHandler handler) {
-    return new StreamSetup(
-        Objects.requireNonNull(handler, "handler"),
-        StreamSettings.NONE.option(ChannelOption.ALLOW_HALF_CLOSURE, true));
+    return new StreamSetup(Objects.requireNonNull(handler, "handler"), StreamSettings.NONE);
   }
 
   /** Returns a copy with one more option. One that streams do not have resets the stream. */

@@ -144,6 +144,7 @@ class PausedReaderTest {
     pair.pass(Duration.ofHours(1));
 
     assertThat(events).last().isSameAs(ChannelOutputShutdownEvent.INSTANCE);
+    assertThat(receiver.channel.isOutputShutdown()).isTrue();
     assertThat(receiver.channel.isOpen()).isTrue();
     receiver.channel.config().setAutoRead(true);
     pair.settle();

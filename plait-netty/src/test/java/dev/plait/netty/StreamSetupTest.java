@@ -34,7 +34,7 @@ class StreamSetupTest {
 
   @Test
   void anInboundStreamCanAnswerAfterTheEndOfItsRequest() throws Exception {
-    StreamSetup setup = StreamSetup.of(initializer(stream -> {})).attr(NAME, "inbound");
+    StreamSetup setup = StreamSetup.halfClosing(initializer(stream -> {})).attr(NAME, "inbound");
     pair.onAccept = stream -> stream.pipeline().addLast(setup);
     Recorder caller = completeRequest();
     pair.pass(Duration.ofMillis(20));
@@ -48,12 +48,13 @@ class StreamSetupTest {
   }
 
   @Test
-  void withoutOneALateReplyFailsAndNamesTheCure() {
+  void withoutHalfClosureALateReplyFailsAndNamesTheCure() {
+    pair.onAccept = stream -> stream.pipeline().addLast(StreamSetup.of(initializer(unused -> {})));
     completeRequest();
 
     assertThat(pair.accepted.get(0).channel.writeAndFlush(buffer(TEXT)).cause())
         .isInstanceOf(StreamClosedException.class)
-        .hasMessageContainingAll("the peer ended its output", "ALLOW_HALF_CLOSURE", "StreamSetup");
+        .hasMessageContainingAll("the peer ended its output", "ALLOW_HALF_CLOSURE", "halfClosing");
   }
 
   @Test
@@ -76,7 +77,7 @@ class StreamSetupTest {
 
     Future<StreamChannel> opened =
         pool.open(
-            StreamSetup.of(handler)
+            StreamSetup.halfClosing(handler)
                 .attr(NAME, "pooled")
                 .option(ChannelOption.AUTO_READ, false)
                 .option(ChannelOption.ALLOW_HALF_CLOSURE, false));

@@ -33,7 +33,7 @@ public final class Child extends ReceivingChild {
   }
 
   private volatile short weight = 1;
-  private Notice outputEnd = Notice.NOT_DUE;
+  private volatile Notice outputEnd = Notice.NOT_DUE;
 
   public Child(Host host, Channel channel) {
     super(host, channel);
@@ -310,7 +310,7 @@ public final class Child extends ReceivingChild {
   }
 
   public boolean isOutputShutdown() {
-    return writer.isShutdown() || !isOpen();
+    return outputEnd != Notice.NOT_DUE || !isOpen();
   }
 
   public boolean isWritable() {

@@ -77,7 +77,7 @@ public abstract class ChildState extends Roster.Member {
       return new StreamClosedException(
           name
               + " is closed, since the peer ended its output; to answer after that, set"
-              + " ALLOW_HALF_CLOSURE or use a StreamSetup");
+              + " ALLOW_HALF_CLOSURE or use StreamSetup.halfClosing");
     }
     return new StreamClosedException(name + (isOpen() ? " is not yet open" : " is closed"));
   }
