@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * A child's output. Writes stay here, as the program's own buffers, until the engine pulls them,
  * which it does only with credit. So the water marks tie writability to the peer's window.
  */
-final class ChildWriter implements ByteSource {
+final class ChildWriter implements ByteSource, WriteQueue.Holder {
   /**
    * Charged against the water marks for each write, so that tiny ones cannot pile up. As on a
    * socket, it is all that a file region is charged.
@@ -31,7 +31,7 @@ final class ChildWriter implements ByteSource {
   final Writability writability;
   private final ChildState child;
 
-  /** Null while there are none. The first flushed write always has bytes left. */
+  /** Borrowed while it is needed. The first flushed write always has bytes left. */
   private @Nullable WriteQueue writes;
 
   private boolean progressed = true;
@@ -48,7 +48,7 @@ final class ChildWriter implements ByteSource {
   }
 
   boolean isEmpty() {
-    return writes == null;
+    return writes == null || writes.size() == 0;
   }
 
   /** Whether the stream's failure has cost a write, which is when a socket would notice it. */
@@ -108,15 +108,23 @@ final class ChildWriter implements ByteSource {
 
   private WriteQueue queue() {
     if (writes == null) {
-      writes = child.host.spareQueues.take();
+      writes = child.host.spareQueues.lend(this);
     }
     return writes;
   }
 
-  private void giveBackIfEmpty(WriteQueue queue) {
+  private void reportIfEmpty(WriteQueue queue) {
     if (queue.size() == 0) {
+      child.host.spareQueues.emptied(queue);
+    }
+  }
+
+  /** Call it only while it is empty. */
+  @Override
+  public void letGoOfQueue() {
+    if (writes != null) {
+      writes.holder = null;
       writes = null;
-      child.host.spareQueues.giveBack(queue);
     }
   }
 
@@ -268,7 +276,7 @@ final class ChildWriter implements ByteSource {
       output.completeWhenWritten(promise);
       queue.removeFirst();
     }
-    giveBackIfEmpty(queue);
+    reportIfEmpty(queue);
     return freed;
   }
 
@@ -280,9 +288,10 @@ final class ChildWriter implements ByteSource {
 
   /** Drops every write. Call it only once the engine will pull no more. */
   void fail(IOException cause) {
-    WriteQueue dropped = writes;
-    if (dropped != null) {
-      writes = null;
+    WriteQueue queue = writes;
+    if (queue != null && queue.size() > 0) {
+      WriteQueue dropped = queue.removeAll();
+      reportIfEmpty(queue);
       noteLostWrite();
       fail(dropped, cause);
     }
@@ -292,7 +301,7 @@ final class ChildWriter implements ByteSource {
     WriteQueue queue = writes;
     if (queue != null) {
       WriteQueue dropped = queue.removeUnflushed();
-      giveBackIfEmpty(queue);
+      reportIfEmpty(queue);
       fail(dropped, cause);
     }
   }

@@ -131,6 +131,7 @@ public abstract class ClosingChild extends ChildState {
       IOException cause = reason != null ? reason : failure();
       writer.fail(cause != null ? cause : closed());
     }
+    writer.letGoOfQueue();
     if (wasOpen) {
       announce();
     }
@@ -171,6 +172,7 @@ public abstract class ClosingChild extends ChildState {
   public void releaseIfDone() {
     if (stream != null && isListed() && !isOpen() && writer.isEmpty()) {
       stream.close();
+      writer.letGoOfQueue();
       release();
     }
   }

@@ -11,7 +11,16 @@ import org.jspecify.annotations.Nullable;
  * indexes are neither moved nor trusted. A ring, so a write allocates nothing.
  */
 final class WriteQueue {
+  /** Whoever has borrowed a queue. */
+  interface Holder {
+    void letGoOfQueue();
+  }
+
   private static final int FIRST_SLOTS = 4;
+
+  // These two belong to SpareQueues.
+  @Nullable Holder holder;
+  boolean kept;
 
   /** Two slots for each write: its message and its promise. The length is a power of two. */
   private @Nullable Object[] objects = new Object[FIRST_SLOTS];
@@ -101,7 +110,16 @@ final class WriteQueue {
     pulled = 0;
   }
 
-  /** Removes and returns the writes that are not flushed. */
+  WriteQueue removeAll() {
+    long pulledOfFirst = pulled;
+    flushed = 0;
+    flushedBytes = 0;
+    pulled = 0;
+    WriteQueue removed = removeUnflushed();
+    removed.pulled = pulledOfFirst;
+    return removed;
+  }
+
   WriteQueue removeUnflushed() {
     WriteQueue removed = new WriteQueue();
     for (int i = flushed; i < size; i++) {
