@@ -15,17 +15,17 @@ import org.junit.jupiter.api.Test;
 class ManyWritersTest {
   @AutoClose private final Pair pair = new Pair(Config.builder());
 
-  /** There are more of them than may keep a write queue, so queues change hands all the time. */
+  /** There are more of them than may keep a write queue, so queues are taken away all the time. */
   @Test
-  void noStreamGetsAnothersWrites() throws Exception {
+  void noWriteIsLostWithItsQueue() throws Exception {
     Random dice = new Random(15);
     List<StreamChannel> streams = new ArrayList<>();
     List<ByteArrayOutputStream> written = new ArrayList<>();
-    for (int i = 0; i < 250; i++) {
+    for (int i = 0; i < 600; i++) {
       streams.add(pair.open().channel);
+      pair.settle();
       written.add(new ByteArrayOutputStream());
     }
-    pair.settle();
 
     for (int step = 0; step < 5000; step++) {
       int index = dice.nextInt(streams.size());

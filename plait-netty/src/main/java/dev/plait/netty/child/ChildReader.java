@@ -95,6 +95,10 @@ final class ChildReader implements ByteSink {
     return readable;
   }
 
+  boolean hasBytes() {
+    return taken != null || (child.stream != null && child.stream.available() > 0);
+  }
+
   long unread() {
     EngineStream stream = child.stream;
     return (taken == null ? 0L : taken.readableBytes()) + (stream == null ? 0 : stream.available());
@@ -110,7 +114,7 @@ final class ChildReader implements ByteSink {
         ByteBuf bytes = taken != null ? taken : readBuffered(stream);
         taken = null;
         fire(bytes);
-      } while (unread() > 0 && options.isAutoRead());
+      } while (hasBytes() && options.isAutoRead());
     }
     child.channel.pipeline().fireChannelReadComplete();
     readable = true;
@@ -125,7 +129,7 @@ final class ChildReader implements ByteSink {
       handle.reset(options);
       do {
         fire(fill(handle.allocate(options.getAllocator()), stream, handle));
-      } while (unread() > 0 && handle.continueReading());
+      } while (hasBytes() && handle.continueReading());
       handle.readComplete();
     } catch (RuntimeException e) {
       throw new IOException("the receive allocator failed: " + e, e);
@@ -150,7 +154,7 @@ final class ChildReader implements ByteSink {
 
   private void fire(ByteBuf bytes) {
     child.readPending = false;
-    readable = unread() > 0;
+    readable = hasBytes();
     child.channel.pipeline().fireChannelRead(bytes);
   }
 

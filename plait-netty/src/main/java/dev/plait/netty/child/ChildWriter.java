@@ -31,7 +31,7 @@ final class ChildWriter implements ByteSource, WriteQueue.Holder {
   final Writability writability;
   private final ChildState child;
 
-  /** Borrowed while it is needed. The first flushed write always has bytes left. */
+  /** Null while the stream is idle. The first flushed write always has bytes left. */
   private @Nullable WriteQueue writes;
 
   private boolean progressed = true;
@@ -108,14 +108,15 @@ final class ChildWriter implements ByteSource, WriteQueue.Holder {
 
   private WriteQueue queue() {
     if (writes == null) {
-      writes = child.host.spareQueues.lend(this);
+      writes = new WriteQueue();
+      writes.holder = this;
     }
     return writes;
   }
 
   private void reportIfEmpty(WriteQueue queue) {
     if (queue.size() == 0) {
-      child.host.spareQueues.emptied(queue);
+      child.host.emptyQueues.add(queue);
     }
   }
 

@@ -27,7 +27,7 @@ public final class Host {
   public final Roster roster = new Roster();
   public final AtomicInteger childrenMade = new AtomicInteger();
 
-  final SpareQueues spareQueues = new SpareQueues();
+  final EmptyQueues emptyQueues = new EmptyQueues();
 
   /** Makes the user event that reports a stream's failure. */
   final Function<PlaitException, Object> failureEvent;

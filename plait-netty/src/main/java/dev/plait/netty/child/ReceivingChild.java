@@ -60,13 +60,13 @@ public abstract class ReceivingChild extends ClosingChild {
       return;
     }
     try {
-      if (readPending && reader.unread() > 0) {
+      if (readPending && reader.hasBytes()) {
         reader.deliver(stream);
       }
       if (failureState != Failure.UNREPORTED) {
         deliverAfterFailure(stream);
       }
-      if (reader.unread() == 0 && phase == Phase.ACTIVE) {
+      if (!reader.hasBytes() && phase == Phase.ACTIVE) {
         deliverEnd(stream);
       }
     } catch (IOException e) {
@@ -84,7 +84,7 @@ public abstract class ReceivingChild extends ClosingChild {
   /** Input that is complete waits for its reader without a limit, as a closed socket's does. */
   private void deliverAfterFailure(EngineStream stream) throws IOException {
     if (failureState == Failure.HANDING_OVER || host.loop.isShuttingDown()) {
-      while (reader.unread() > 0) {
+      while (reader.hasBytes()) {
         reader.deliver(stream);
       }
     } else if (stream.isInputComplete()) {
@@ -95,7 +95,7 @@ public abstract class ReceivingChild extends ClosingChild {
   }
 
   private void awaitReader() {
-    if (failureState == Failure.REPORTED && reader.unread() > 0) {
+    if (failureState == Failure.REPORTED && reader.hasBytes()) {
       failureState = Failure.WAITING;
       ShutdownWatch shutdown = new ShutdownWatch(this::handOverLater);
       shutdown.start(host.loop);

@@ -11,15 +11,16 @@ import org.jspecify.annotations.Nullable;
  * indexes are neither moved nor trusted. A ring, so a write allocates nothing.
  */
 final class WriteQueue {
-  /** Whoever has borrowed a queue. */
   interface Holder {
     void letGoOfQueue();
   }
 
   private static final int FIRST_SLOTS = 4;
 
-  // These two belong to SpareQueues.
+  /** Null once it has let go, so that a closed channel is not kept alive from here. */
   @Nullable Holder holder;
+
+  /** It is listed in EmptyQueues. */
   boolean kept;
 
   /** Two slots for each write: its message and its promise. The length is a power of two. */
@@ -36,10 +37,6 @@ final class WriteQueue {
 
   /** How much of the first write has been pulled. */
   private long pulled;
-
-  int capacity() {
-    return objects.length / 2;
-  }
 
   int size() {
     return size;

@@ -82,7 +82,10 @@ public final class Calls {
 
   private <T> void send(BiConsumer<Driver, Promise<T>> action, Promise<T> result) {
     Driver current = driver;
-    if (current == null || !Tasks.run(current.host.loop, () -> run(current, action, result))) {
+    if (current != null && current.host.loop.inEventLoop()) {
+      run(current, action, result);
+    } else if (current == null
+        || !Tasks.later(current.host.loop, () -> run(current, action, result))) {
       result.tryFailure(
           closeCause().orElseGet(() -> new SessionClosedException("the event loop has shut down")));
     }
