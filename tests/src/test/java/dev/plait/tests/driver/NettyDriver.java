@@ -30,7 +30,12 @@ final class NettyDriver implements Driver {
   NettyDriver(boolean epoll) {
     this.epoll = epoll;
     ThreadFactory threads = new DefaultThreadFactory(toString(), true);
-    group = epoll ? new EpollEventLoopGroup(2, threads) : new NioEventLoopGroup(2, threads);
+    // With ?:, JDK 25's compiler names their common superclass, which Netty 4.1 lacks.
+    if (epoll) {
+      group = new EpollEventLoopGroup(2, threads);
+    } else {
+      group = new NioEventLoopGroup(2, threads);
+    }
   }
 
   @Override
