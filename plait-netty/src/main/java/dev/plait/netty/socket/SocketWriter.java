@@ -2,6 +2,7 @@ package dev.plait.netty.socket;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.plait.netty.support.RegionSink;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.EventLoop;

@@ -1,11 +1,11 @@
-package dev.plait.netty.socket;
+package dev.plait.netty.support;
 
 import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.nio.channels.WritableByteChannel;
 
 /** What a file region takes for the socket: a chunk, which is full at {@code limit} bytes. */
-record RegionSink(ByteBuf chunk, int limit) implements WritableByteChannel {
+public record RegionSink(ByteBuf chunk, int limit) implements WritableByteChannel {
   @Override
   public int write(ByteBuffer bytes) {
     int end = bytes.limit();
@@ -15,7 +15,7 @@ record RegionSink(ByteBuf chunk, int limit) implements WritableByteChannel {
     return count;
   }
 
-  boolean isFull() {
+  public boolean isFull() {
     return chunk.readableBytes() == limit;
   }
 
