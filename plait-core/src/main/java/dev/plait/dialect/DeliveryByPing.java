@@ -35,7 +35,9 @@ final class DeliveryByPing extends DeliveryRules {
 
   @Override
   public void ask() {
-    if (receipts.confirmed < receipts.sent) {
+    // A second ping could lie unread as the peer hangs up, and the TCP reset would look like a
+    // loss.
+    if (!receipts.isAllAskedAbout()) {
       link.pings.request();
     }
   }

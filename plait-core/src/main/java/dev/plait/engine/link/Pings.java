@@ -47,7 +47,7 @@ public final class Pings {
   }
 
   public void requestIfFewAreOut() {
-    requested |= receipts.pingsSent - receipts.pingsAnswered < FEW;
+    requested |= receipts.pingsSent - receipts.pingsAnswered - flight.marksInUse < FEW;
   }
 
   /** The program's ping, which fails at once if the session has {@code ended}. */

@@ -106,6 +106,11 @@ public final class Receipts {
     return confirmed >= payloadEnd;
   }
 
+  /** Whether the answer to the latest ping confirms all output so far. */
+  public boolean isAllAskedAbout() {
+    return pingOffsets[slotOf(pingsSent)] >= sent;
+  }
+
   /** The payload that the peer has given no sign of. */
   public long unpresumed() {
     return Math.max(0, payloadEnd - presumed);

@@ -30,12 +30,14 @@ import dev.plait.testkit.Link;
 import dev.plait.testkit.Simulation;
 import dev.plait.testkit.SmuxFrame;
 import dev.plait.testkit.YamuxFrame;
+import dev.plait.tests.contract.rig.Frames;
 import java.io.IOException;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** When the end of a session counts the last bytes as delivered, and when as lost. */
 class TailTest {
@@ -109,6 +111,37 @@ class TailTest {
 
     assertThat(pair.client().closeFailure()).isEmpty();
     assertThat(pair.server().closeFailure()).isEmpty();
+  }
+
+  /**
+   * A peer may hang up the moment that it has the FIN, before it has said anything. A frame that it
+   * leaves unread then makes TCP reset the connection, as if the peer had read nothing at all.
+   */
+  @ParameterizedTest
+  @ValueSource(ints = {5, 200 * KIB})
+  void aCloseSendsASilentPeerNothingAfterTheWriteThatCarriesTheFin(int length) throws Exception {
+    var script = scripted(config(YAMUX));
+    sendAndClose(script, script.engine(), length);
+    script.runUntilIdle();
+    assertThat(script.engine().bytesUnsent()).isZero();
+    assertThat(script.peer().receiveAll()).last().matches(Frames::isKeepAlive);
+
+    script.engine().close();
+    script.runFor(ofMillis(100));
+
+    assertThat(script.peer().receiveAll()).isEmpty();
+  }
+
+  @Test
+  void aResetFromAPeerThatNeverSpokeIsALoss() throws Exception {
+    var script = scripted(config(YAMUX));
+    sendAndClose(script, script.engine(), 5);
+    script.engine().close();
+    script.runUntilIdle();
+
+    script.engine().inputEnded(new IOException("Connection reset"));
+
+    assertThat(script.engine().closeFailure()).containsInstanceOf(ConnectionLostException.class);
   }
 
   @ParameterizedTest
