@@ -19,6 +19,12 @@ final class DeliveryByPing extends DeliveryRules {
 
   private static final long PEERS_QUEUE = 5 * 1024 * 1024;
 
+  /**
+   * Pings that follow each other at once can all overtake that queue, if go-yamux's sender loses
+   * its processor at each answer. A pause lets it run. The length is a guess at a busy machine.
+   */
+  private static final long TIME_TO_REFUSE = 50 * Time.MILLISECOND;
+
   DeliveryByPing(SessionState session, Link link) {
     super(session, link);
   }
@@ -81,13 +87,16 @@ final class DeliveryByPing extends DeliveryRules {
   public Proof seekProof(OutputTarget target) {
     StreamState stream = target.stream;
     return new Proof() {
-      /** The number of the ping whose answer it needs; 0 until the output is framed. */
+      /** The number of the ping whose answer it needs; 0 while none has been asked for. */
       private long ping;
 
-      /** The session's payload received by the first and by the latest answer; -1 before them. */
+      private long pausedUntil;
+
+      /** The session's payload received by the first answer; -1 before that. */
       private long atFirst = -1;
 
-      private long atLatest = -1;
+      /** The same when the ping was asked for. */
+      private long atPing;
 
       @Override
       public boolean isGiven() {
@@ -98,7 +107,7 @@ final class DeliveryByPing extends DeliveryRules {
         long received = link.payloadReceived;
         return isAnswered()
             && atFirst >= 0
-            && (received - atLatest < LITTLE || received - atFirst > PEERS_QUEUE);
+            && (received - atPing < LITTLE || received - atFirst > PEERS_QUEUE);
       }
 
       private boolean isAnswered() {
@@ -113,18 +122,26 @@ final class DeliveryByPing extends DeliveryRules {
       @Override
       public @Nullable UnconfirmedException pursue() {
         if (isAnswered()) {
-          atLatest = link.payloadReceived;
-          atFirst = atFirst < 0 ? atLatest : atFirst;
-          ping = link.pings.request();
-        } else if (ping == 0 && !stream.is(State.WAITING) && target.isFramed()) {
+          ping = 0;
+          if (atFirst < 0) {
+            atFirst = link.payloadReceived;
+            pausedUntil = session.now + TIME_TO_REFUSE;
+          }
+        }
+        if (ping == 0 && !isPaused() && !stream.is(State.WAITING) && target.isFramed()) {
+          atPing = link.payloadReceived;
           ping = link.pings.request();
         }
         return null;
       }
 
+      private boolean isPaused() {
+        return session.now < pausedUntil;
+      }
+
       @Override
       public long deadline() {
-        return Time.NEVER;
+        return isPaused() ? pausedUntil : Time.NEVER;
       }
     };
   }

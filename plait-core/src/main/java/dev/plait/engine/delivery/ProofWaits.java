@@ -90,6 +90,10 @@ public final class ProofWaits {
         : waits.keySet().stream().filter(awaited -> awaited.id == id).findFirst().orElse(null);
   }
 
+  public boolean isWaiting() {
+    return !waits.isEmpty();
+  }
+
   /** Has the next tick look at every wait. */
   public void recheck() {
     deadline = waits.isEmpty() ? deadline : 0;

@@ -303,7 +303,10 @@ public final class Shutdown {
     if (arrivedAt == Time.NEVER || !isAllWritten()) {
       return Time.NEVER;
     }
-    return Math.min(verdict.peerIsBusyUntil(arrivedAt, sending.slots), deadline - grace());
+    // After a final answer nothing more is heard, so a stream's own proof must come first.
+    boolean proving = rules.isAnswerFinal() && delivery.proofs.isWaiting();
+    long until = proving ? Time.NEVER : verdict.peerIsBusyUntil(arrivedAt, sending.slots);
+    return Math.min(until, deadline - grace());
   }
 
   /** Go's smux does not hang up until its program closes the session, which may be never. */

@@ -2,6 +2,7 @@ package dev.plait.tests.contract.engine;
 
 import static dev.plait.config.Protocol.SMUX2;
 import static dev.plait.config.Protocol.YAMUX;
+import static dev.plait.testkit.YamuxFrame.ACK;
 import static dev.plait.testkit.YamuxFrame.RST;
 import static dev.plait.testkit.YamuxFrame.windowUpdate;
 import static dev.plait.tests.contract.engine.Engines.answerPings;
@@ -13,6 +14,7 @@ import static dev.plait.tests.contract.engine.Engines.send;
 import static dev.plait.tests.contract.rig.Bytes.KIB;
 import static dev.plait.tests.contract.rig.Bytes.text;
 import static java.time.Duration.ofHours;
+import static java.time.Duration.ofMillis;
 import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -24,8 +26,10 @@ import dev.plait.error.UnconfirmedException;
 import dev.plait.testkit.EnginePair;
 import dev.plait.testkit.Link;
 import dev.plait.testkit.SmuxFrame;
+import dev.plait.testkit.YamuxFrame;
 import dev.plait.tests.link.EndlessSource;
 import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,20 +51,72 @@ class ConfirmationTest {
     assertThat(pair.server().accept().available()).isEqualTo(200 * KIB);
   }
 
+  /** go-yamux sends its refusal only once no ping is waiting for an answer. */
   @Test
-  void anAnswerThatOvertakesARefusalProvesNothing() throws Exception {
+  void answersThatOvertakeARefusalProveNothingHoweverManyComeInAMoment() throws Exception {
     var script = scripted(config(YAMUX));
     EngineStream stream = script.engine().open();
     send(script, stream, text("turned away"));
     CompletableFuture<Void> delivered = stream.whenDelivered();
 
-    answerPings(script);
+    for (int i = 0; i < 40; i++) {
+      answerPings(script);
+      script.runFor(ofMillis(1));
+    }
     assertThat(delivered).isNotDone();
     script.peer().send(windowUpdate(stream.id(), RST, 0));
     answerPings(script);
 
     assertThatThrownBy(delivered::join).hasCauseInstanceOf(StreamRefusedException.class);
     assertThat(stream.flush()).isCompletedExceptionally();
+  }
+
+  @Test
+  void anAcknowledgementEndsTheWaitForARefusalAtOnce() throws Exception {
+    var script = scripted(config(YAMUX));
+    EngineStream stream = script.engine().open();
+    send(script, stream, text("taken"));
+    CompletableFuture<Void> delivered = stream.whenDelivered();
+    answerPings(script);
+
+    script.peer().send(windowUpdate(stream.id(), ACK, 0));
+
+    assertThat(script.runUntil(delivered::isDone, ofSeconds(1))).isZero();
+    assertThat(delivered).isCompleted();
+  }
+
+  @Test
+  void aTrickleOnOtherStreamsDoesNotProlongTheWaitForARefusal() throws Exception {
+    var script = scripted(config(YAMUX));
+    EngineStream other = script.engine().open();
+    EngineStream stream = script.engine().open();
+    send(script, stream, text("unanswered"));
+    CompletableFuture<Void> delivered = stream.whenDelivered();
+
+    for (int i = 0; i < 60; i++) {
+      answerPings(script);
+      script.peer().send(YamuxFrame.data(other.id(), ACK, new byte[2 * KIB]));
+      script.runFor(ofMillis(1));
+    }
+
+    assertThat(delivered).isCompleted();
+  }
+
+  @Test
+  void aCloseLetsTheWaitForAnUnacknowledgedStreamSucceed() throws Exception {
+    for (Link link : List.of(Link.UNCONSTRAINED, Link.FAR)) {
+      EnginePair pair = EnginePair.of(link, config(YAMUX).build());
+      EngineStream stream = pair.client().open();
+      send(pair, stream, text("never accepted"));
+      stream.close();
+      CompletableFuture<Void> delivered = stream.whenDelivered();
+
+      pair.client().close();
+      pair.runUntil(pair.client()::isTerminated, ofSeconds(2));
+
+      assertThat(delivered).isCompleted();
+      assertThat(pair.client().closeFailure()).isEmpty();
+    }
   }
 
   @Test
